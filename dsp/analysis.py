@@ -1,0 +1,113 @@
+"""A whole exam: the one path from recordings to a result, on the box and for files."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from dsp import montage
+from dsp.criteria import Criteria
+from dsp.engine import ResponseEngine
+from dsp.operator import Operator, operator_for
+from dsp.recording import Recording
+from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
+from dsp.run_analysis import MeasuredRun, measure
+from dsp.spreading import spreading_index
+from dsp.verdict import decide
+
+SI_ELECTRODES = 15  # working ones among the operator's; see docs/head-model.md
+SI_EPOCHS = 40
+
+
+def analyze_exam(
+    recordings: Mapping[str, Recording],
+    *,
+    operator: Operator | None = None,
+    criteria: Criteria | None = None,
+) -> ExamResult:
+    """Runs named `right`, `left` and `control` have those roles; any other has no known side."""
+    if not recordings:
+        raise ValueError("an exam needs at least one recording")
+    analysis = ExamAnalysis(operator or operator_for(shared_electrodes(recordings)), criteria)
+    for name in analysis_order(recordings):
+        analysis.add(name, recordings[name])
+    return analysis.result()
+
+
+def analysis_order(recordings: Mapping[str, object]) -> list[str]:
+    return sorted(recordings, key=lambda name: name != CONTROL)
+
+
+def shared_electrodes(recordings: Mapping[str, Recording]) -> list[str]:
+    return sorted(set.intersection(*(set(run.electrodes) for run in recordings.values())))
+
+
+class ExamAnalysis:
+    """Takes the runs one by one, the control first."""
+
+    def __init__(self, operator: Operator, criteria: Criteria | None = None) -> None:
+        self._operator, self._criteria = operator, criteria or Criteria()
+        self._control: MeasuredRun | None = None
+        self._runs: dict[str, RunResult] = {}
+        self._notes: dict[str, tuple[str, ...]] = {}
+
+    def add(self, name: str, recording: Recording) -> RunResult:
+        hand = name if name in montage.HANDS else None
+        engine = ResponseEngine.replay(recording, hand, self._criteria)
+        decided = decide(name, engine, recording.fault, self._criteria)
+        run = measure(name, recording, engine, decided, self._operator)
+        if name == CONTROL:
+            self._control = run
+        self._runs[name] = run.result if name == CONTROL else self._with_si(name, run)
+        self._notes[name] = recording.notes
+        return self._runs[name]
+
+    def result(self) -> ExamResult:
+        warnings = []
+        if self._control is None:
+            warnings.append("No control run: interference is not ruled out, and there is no SI")
+        elif self._control.result.verdict == Verdict.INCONCLUSIVE:
+            warnings.append("The control run is inconclusive: interference is not ruled out")
+        for name, run in self._runs.items():
+            warnings += [f"{name}: {note}" for note in self._notes[name]]
+            if bad := [electrode for electrode, channel in run.channels.items() if channel.bad]:
+                warnings.append(f"{name}: left out for bad signal: {', '.join(bad)}")
+            if run.si_note and run.verdict == Verdict.PASS and self._control:
+                warnings.append(f"{name}: no SI: {run.si_note}")
+        return ExamResult(runs=dict(self._runs), operator=self._operator, warnings=tuple(warnings))
+
+    def _why_no_si(self, name: str, run: MeasuredRun) -> str | None:
+        working = min(map(self._working_electrodes, filter(None, (run, self._control))))
+        if working < SI_ELECTRODES:
+            return f"SI needs {SI_ELECTRODES} working electrodes, and there are {working}"
+        if run.result.verdict != Verdict.PASS:
+            return "SI is given only for a hand that passed"
+        if name not in montage.HANDS:
+            return "SI needs to know the hand: name the run right or left"
+        if self._control is None or self._control.result.verdict != Verdict.CLEAN:
+            return "SI needs a clean control run"
+        return None
+
+    def _working_electrodes(self, run: MeasuredRun) -> int:
+        channels = run.result.channels
+        return sum(
+            name in channels and not channels[name].bad for name in self._operator.electrodes
+        )
+
+    def _with_si(self, name: str, run: MeasuredRun) -> RunResult:
+        if note := self._why_no_si(name, run):
+            return replace(run.result, si_note=note)
+        hand, control = run.published, self._control and self._control.published
+        if not hand or not control or (epochs := min(len(hand), len(control))) < SI_EPOCHS:
+            note = f"SI needs {SI_EPOCHS} clean epochs in both this run and the control"
+            return replace(run.result, si_note=note)
+        dpte, baseline = hand.dpte(epochs), control.dpte(epochs)
+        side = self._operator.sides * montage.OPPOSITE_SIDE[name]
+        opposite = spreading_index(dpte, baseline, self._operator.reliable, side > 0)
+        same_side = spreading_index(dpte, baseline, self._operator.reliable, side < 0)
+        return replace(
+            run.result,
+            si=opposite.percent,
+            si_laterality=laterality(opposite.percent, same_side.percent),
+            si_sources=tuple(self._operator.parcels[index] for index in opposite.sources),
+            si_epochs=epochs,
+            dpte=dpte,
+        )

@@ -1,0 +1,90 @@
+"""Turns inflation times, as they arrive, into epochs of two movement cycles."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import median
+
+TOLERANCE = 0.12  # of a period: wider than a slowly sampled trigger, narrower than a pause
+LONGEST_PERIOD_S = 4.0
+_BOUNCE_S = 0.06
+_WARM_UP = 6  # inflations seen before the period is trusted
+
+
+@dataclass(frozen=True)
+class Epoch:
+    start_s: float
+    period_s: float  # of the movement, as measured so far
+    block: int  # counts the pauses that have shifted the rhythm's phase
+    known_s: float  # when the triggers first showed this epoch
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + 2 * self.period_s
+
+
+class Cadence:
+    """Follows the movement rhythm through pauses and missing or extra edges, looking only back."""
+
+    def __init__(self) -> None:
+        self.first_s: float | None = None
+        self._intervals: deque[float] = deque(maxlen=15)
+        self._held: list[float] = []
+        self._last_edge_s = self._last_s = -float("inf")
+        self._unpaired = False
+        self._block = self._cycles = 0
+        self._cycles_s = 0.0
+
+    @property
+    def period_s(self) -> float | None:
+        """The mean of all regular intervals."""
+        return self._cycles_s / self._cycles if self._cycles else None
+
+    def add(self, onset_s: float) -> list[Epoch]:
+        interval_s = onset_s - self._last_edge_s
+        if interval_s < _BOUNCE_S:
+            return []
+        self._last_edge_s = onset_s
+        if interval_s <= LONGEST_PERIOD_S:
+            self._intervals.append(interval_s)
+        else:
+            self._held.clear()
+        self._held.append(onset_s)
+        if len(self._intervals) < _WARM_UP - 1:
+            return []
+        held, self._held = self._held, []
+        return [epoch for time_s in held for epoch in self._place(time_s, onset_s)]
+
+    def _place(self, onset_s: float, now_s: float) -> list[Epoch]:
+        if self.first_s is None:
+            self.first_s, self._last_s, self._unpaired = onset_s, onset_s, True
+            return []
+        cycles = (onset_s - self._last_s) / median(self._intervals)
+        if cycles < 1 - TOLERANCE:
+            return []  # an extra edge
+        on_grid = abs(cycles - round(cycles)) <= TOLERANCE
+        if on_grid and round(cycles) == 1:
+            return self._advance(onset_s, now_s)
+        if on_grid and round(cycles) == 2:  # one edge went missing
+            return self._advance((self._last_s + onset_s) / 2, now_s) + self._advance(
+                onset_s, now_s
+            )
+        self._block += not on_grid
+        self._last_s, self._unpaired = onset_s, True
+        return []
+
+    def _advance(self, onset_s: float, now_s: float) -> list[Epoch]:
+        start_s, self._last_s = self._last_s, onset_s
+        self._cycles += 1
+        self._cycles_s += onset_s - start_s
+        self._unpaired = not self._unpaired
+        if self._unpaired:
+            return []
+        return [Epoch(start_s, self._cycles_s / self._cycles, self._block, now_s)]
+
+
+def movement_rate_hz(onsets_s: Iterable[float]) -> float | None:
+    cadence = Cadence()
+    for onset_s in onsets_s:
+        cadence.add(float(onset_s))
+    return 1 / cadence.period_s if cadence.period_s else None

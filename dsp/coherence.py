@@ -1,0 +1,83 @@
+"""Corticokinematic coherence as phase locking across epochs (Ahtola et al. 2022)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import oaconvolve
+
+from dsp.arrays import BoolArray, ComplexArray, FloatArray
+from dsp.stats import fdr_significant, rayleigh_p
+
+EPOCH_START_S = -0.2
+EPOCH_END_S = 0.9
+WAVELET_CYCLES = 4 * 2.5 ** (24 / 39)  # step 25 of the authors' 40, on a log scale from 4 to 10
+_RESPONSE_END_S = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Coherence:
+    ckc: FloatArray  # per channel
+    p: FloatArray
+
+    @property
+    def significant(self) -> BoolArray:
+        """Under Benjamini-Hochberg at 0.01."""
+        return fdr_significant(self.p)
+
+
+def phase_coherence(
+    epochs: ArrayLike, fs: float, frequency: float, method: Literal["fft", "wavelet"] = "fft"
+) -> Coherence:
+    """CKC and its Rayleigh p per channel. `epochs` is (epoch, channel, time), from -0.2 s."""
+    data = np.asarray(epochs, dtype=float)
+    if data.ndim != 3 or 0 in data.shape:
+        raise ValueError(f"epochs must be (epoch, channel, time), and has shape {data.shape}")
+    if not np.isfinite(data).all():
+        raise ValueError("epochs holds NaN or infinity: leave those epochs out")
+    if not 0 < frequency < fs / 2:
+        raise ValueError(f"frequency must lie between 0 and half of fs, and is {frequency}")
+    data = data - data.mean(2, keepdims=True)
+    if method == "fft":
+        wave = np.exp(-2j * np.pi * frequency * np.arange(data.shape[2]) / fs)
+        return from_phasor_sum(unit_phasors(data @ wave).sum(0), len(data))
+    if method == "wavelet":
+        channels = (analytic_signal(channel, fs, frequency) for channel in data.swapaxes(0, 1))
+        return from_wavelet_itc(np.array([itc(channel) for channel in channels]), fs, len(data))
+    raise ValueError(f"method must be 'fft' or 'wavelet', and is {method!r}")
+
+
+def unit_phasors(values: ComplexArray) -> ComplexArray:
+    """A value of zero has no phase, and stays zero: a flat channel must not look locked."""
+    return np.asarray(values / np.maximum(np.abs(values), 1e-12))
+
+
+def itc(values: ComplexArray) -> FloatArray:
+    """Inter-trial coherence over the first axis."""
+    return np.asarray(np.abs(unit_phasors(values).mean(0)))
+
+
+def from_phasor_sum(total: ComplexArray, epochs: int) -> Coherence:
+    ckc = np.abs(total) / max(epochs, 1)
+    return Coherence(ckc, rayleigh_p(ckc, epochs))
+
+
+def from_wavelet_itc(values: FloatArray, fs: float, epochs: int) -> Coherence:
+    """Averages (channel, time) ITC, and its p, over the response window."""
+    trigger = round(-EPOCH_START_S * fs)
+    window = values[:, trigger : trigger + int(np.ceil(_RESPONSE_END_S * fs - 1e-9))]
+    if not window.size:
+        raise ValueError("the epochs end before their trigger: cut them from -0.2 s to 0.9 s")
+    return Coherence(window.mean(1), rayleigh_p(window, epochs).mean(1))
+
+
+def analytic_signal(
+    epochs: FloatArray, fs: float, frequency: float, cycles: float = WAVELET_CYCLES
+) -> ComplexArray:
+    """One channel's (epoch, time) under a Morlet wavelet, with the epochs joined end to end."""
+    sd_s = cycles / (2 * np.pi * frequency)
+    half = round(6.5 * sd_s * fs)  # the tail beyond is under 1e-9
+    time = np.arange(-half, half + 1) / fs
+    wavelet = np.exp(2j * np.pi * frequency * time - time**2 / (2 * sd_s**2))
+    return np.asarray(oaconvolve(epochs.ravel(), wavelet, "same").reshape(epochs.shape))

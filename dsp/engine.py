@@ -1,0 +1,136 @@
+"""The causal engine: EEG in chunks goes in; FFT CKC and the test for a response come out.
+
+The outcome does not depend on how the stream is cut into chunks, so the box and a file agree.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from dsp import evidence
+from dsp.arrays import BoolArray, FloatArray
+from dsp.cadence import Cadence, Epoch
+from dsp.coherence import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasors
+from dsp.criteria import Criteria
+from dsp.detector import Detector, Look
+from dsp.filters import CausalFilter
+from dsp.quality import Screening
+from dsp.recording import Recording, Span
+from dsp.ring import Ring
+from dsp.splines import repair_matrix, repaired_csd_matrix
+
+_REACH_S = 24  # how far back an epoch may start when the triggers first show it
+_SLICE_S = 2
+
+
+@dataclass(frozen=True, eq=False)
+class CleanEpoch:
+    start_s: float
+    bad: BoolArray  # per electrode
+
+
+class ResponseEngine:
+    def __init__(
+        self,
+        electrodes: Sequence[str],
+        fs: float,
+        *,
+        hand: str | None = None,
+        reference: str | None = None,
+        criteria: Criteria | None = None,
+    ) -> None:
+        self.electrodes, self.fs = tuple(electrodes), fs
+        self.cadence = Cadence()
+        self.screening = Screening(electrodes, reference, (criteria or Criteria()).reject_uv)
+        self.detector = Detector(electrodes, hand)
+        self.clean: list[CleanEpoch] = []
+        self.rejected = 0
+        self.curves: list[FloatArray] = []  # CKC per electrode after each clean epoch
+        self._filter = CausalFilter(fs, len(electrodes))
+        length = ceil((_REACH_S + 2 * _SLICE_S) * fs)
+        self._raw, self._filtered = Ring(len(electrodes), length), Ring(len(electrodes), length)
+        self._pending: deque[Epoch] = deque()
+        self._excluded: deque[Span] = deque()
+        self._phasors = np.zeros(len(electrodes), dtype=complex)
+        self._matrices: dict[bytes, tuple[FloatArray, FloatArray]] = {}
+        self._time_s = 0.0
+
+    @classmethod
+    def replay(cls, recording: Recording, hand: str | None, criteria: Criteria) -> ResponseEngine:
+        engine = cls(
+            recording.electrodes,
+            recording.fs,
+            hand=hand,
+            reference=recording.reference,
+            criteria=criteria,
+        )
+        engine.feed(recording.eeg_uv, recording.onsets_s, recording.excluded_s)
+        return engine
+
+    @property
+    def coherence(self) -> Coherence:
+        """FFT CKC of the current source density, over the clean epochs so far."""
+        return from_phasor_sum(self._phasors, len(self.clean))
+
+    def last_look(self) -> Look | None:
+        return self.detector.look(self.screening.bad_for_run, self._time_s)
+
+    def feed(
+        self, eeg_uv: FloatArray, onsets_s: Iterable[float] = (), excluded_s: Iterable[Span] = ()
+    ) -> None:
+        """Takes the next (electrode, time) samples, with the inflations and gaps among them."""
+        self._excluded.extend(sorted(excluded_s))
+        for onset_s in onsets_s:
+            self._pending.extend(self.cadence.add(float(onset_s)))
+        step = ceil(_SLICE_S * self.fs)
+        for start in range(0, eeg_uv.shape[1], step):
+            chunk = eeg_uv[:, start : start + step]
+            self._raw.add(chunk)
+            self._filtered.add(self._filter.feed(chunk))
+            while self._pending and ceil(self._pending[0].end_s * self.fs) <= self._raw.count:
+                self._take(self._pending.popleft())
+
+    def _touches_gap(self, epoch: Epoch) -> bool:
+        start_s = epoch.start_s + EPOCH_START_S
+        while self._excluded and self._excluded[0][1] <= start_s:
+            self._excluded.popleft()
+        return bool(self._excluded) and self._excluded[0][0] < epoch.end_s
+
+    def _take(self, epoch: Epoch) -> None:
+        start, stop = ceil(epoch.start_s * self.fs), ceil(epoch.end_s * self.fs)
+        self._time_s = max(epoch.end_s, epoch.known_s)
+        if start < 1 or self._time_s - epoch.start_s > _REACH_S or self._touches_gap(epoch):
+            self.rejected += 1
+            return
+        filtered = self._filtered.take(start - 1, stop)
+        bad, clean = self.screening.judge(self._raw.take(start, stop), filtered)
+        if not clean:
+            self.rejected += 1
+            return
+
+        cycles = (np.arange(start, stop) / self.fs - epoch.start_s) / epoch.period_s
+        waves = np.exp(-1j * np.pi * np.outer(cycles, evidence.BINS)) * 2 / len(cycles)
+        repair, csd = self._matrices_for(bad)
+        centred = filtered[:, 1:] - filtered[:, 1:].mean(1, keepdims=True)
+        self._phasors += unit_phasors(csd @ (centred @ waves[:, evidence.RESPONSE]))
+        self.clean.append(CleanEpoch(epoch.start_s, bad))
+        self.curves.append(np.abs(self._phasors) / len(self.clean))
+
+        # Differencing flattens the spectrum, so that slow waves do not leak into the response.
+        gain = 2 * np.sin(2 * np.pi / (epoch.period_s * self.fs))
+        spectrum = repair @ (np.diff(filtered) @ waves) / gain
+        self.detector.add(spectrum, self.screening.bad_for_run, self._time_s)
+
+    def _matrices_for(self, bad: BoolArray) -> tuple[FloatArray, FloatArray]:
+        key = bad.tobytes()
+        if key not in self._matrices:
+            self._matrices[key] = (
+                repair_matrix(self.electrodes, bad, self.electrodes),
+                repaired_csd_matrix(self.electrodes, bad),
+            )
+        return self._matrices[key]

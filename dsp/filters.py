@@ -1,0 +1,58 @@
+"""The published filters: a causal form for the verdict, and zero-phase ones for the rest."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from dsp.arrays import FloatArray
+
+ANALYSIS_FS = 250.0
+LOWEST_FS = 64.0  # must hold the band below
+_BAND_HZ = (0.5, 30.0)
+_NARROW_HZ = 0.3
+_NARROW_TAPS = 627
+
+
+def _broad_band(fs: float) -> FloatArray:
+    high = signal.butter(5, _BAND_HZ[0], "highpass", fs=fs, output="sos")
+    return np.vstack([high, signal.butter(5, _BAND_HZ[1], "lowpass", fs=fs, output="sos")])
+
+
+class CausalFilter:
+    """The broad band-pass, for (channel, time) chunks."""
+
+    def __init__(self, fs: float, channels: int) -> None:
+        self._sections = _broad_band(fs)
+        self._state = np.zeros((len(self._sections), channels, 2))
+        self._offset: FloatArray | None = None
+
+    def feed(self, chunk: FloatArray) -> FloatArray:
+        if self._offset is None:
+            self._offset = chunk[:, :1].copy()  # tens of millivolts would ring for many seconds
+        filtered, self._state = signal.sosfilt(self._sections, chunk - self._offset, zi=self._state)
+        return np.asarray(filtered)
+
+
+def prepare(eeg: FloatArray, fs: float, to_fs: float = ANALYSIS_FS) -> tuple[FloatArray, float]:
+    """Zero-phase band-pass, then resampling. Returns the EEG and its rate, at or near `to_fs`."""
+    up, down = Fraction(to_fs / fs).limit_denominator(1000).as_integer_ratio()
+    sections = _broad_band(fs)
+    pad = min(round(3 * fs), eeg.shape[1] - 1)
+    prepared = np.empty((len(eeg), -(-eeg.shape[1] * up // down)))
+    for row, channel in zip(prepared, eeg, strict=True):
+        row[:] = signal.resample_poly(signal.sosfiltfilt(sections, channel, padlen=pad), up, down)
+    return prepared, fs * up / down
+
+
+def narrow_band(eeg: FloatArray, fs: float, frequency: float) -> FloatArray:
+    """Hamming high-pass and low-pass around `frequency`, each run forward and back."""
+    high = signal.firwin(_NARROW_TAPS, max(frequency - _NARROW_HZ, 0.05), pass_zero=False, fs=fs)
+    once = np.convolve(high, signal.firwin(_NARROW_TAPS, frequency + _NARROW_HZ, fs=fs))
+    kernel = np.convolve(once, once)
+    pad = len(kernel) // 2
+    filtered = np.empty_like(eeg)
+    for row, channel in zip(filtered, eeg, strict=True):
+        padded = np.pad(channel, pad, "reflect", reflect_type="odd")
+        row[:] = signal.oaconvolve(padded, kernel, "valid")
+    return filtered

@@ -1,0 +1,37 @@
+"""One run of EEG, from an amplifier or a file."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dsp import montage
+from dsp.arrays import FloatArray
+
+Span = tuple[float, float]  # start and end, in seconds from the first sample
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    electrodes: tuple[str, ...]  # 10-10 names
+    eeg_uv: FloatArray  # (electrode, time), all against one reference
+    fs: float
+    onsets_s: FloatArray = field(default_factory=lambda: np.empty(0))  # of each inflation
+    excluded_s: tuple[Span, ...] = ()  # lost samples, and spans marked as artefact
+    reference: str | None = None  # the electrode that is known to be the reference
+    fault: str | None = None  # why the run cannot be trusted, in words for the user
+    notes: tuple[str, ...] = ()  # warnings from whatever read or recorded it
+
+    def __post_init__(self) -> None:
+        if self.eeg_uv.ndim != 2 or len(self.eeg_uv) != len(self.electrodes):
+            raise ValueError("eeg_uv must be (electrode, time), with a row for each electrode")
+        unknown = set(self.electrodes) - set(montage.known_electrodes())
+        if unknown:
+            raise ValueError(f"not electrodes of the 10-10 system: {', '.join(sorted(unknown))}")
+        if len(set(self.electrodes)) < len(self.electrodes):
+            raise ValueError("an electrode is named twice")
+        if not all(np.isfinite(row).all() for row in self.eeg_uv):
+            raise ValueError("eeg_uv holds NaN or infinity: fill them and list them in excluded_s")
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.eeg_uv.shape[1] / self.fs)

@@ -1,0 +1,96 @@
+"""What an exam found. The screen, the report and the store all read these types."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from dsp.arrays import FloatArray
+from dsp.operator import Operator
+
+CONTROL = "control"
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    INCONCLUSIVE = "inconclusive"
+    CLEAN = "clean"  # these two are for the control run
+    INTERFERENCE = "interference"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelResult:
+    """All but `bad` are None for a bad electrode."""
+
+    ckc: float | None = None
+    p: float | None = None
+    ckc_wavelet: float | None = None
+    p_wavelet: float | None = None
+    significant: bool | None = None  # the published test: wavelet p, with FDR at 0.01
+    bad: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParcelResult:
+    ckc_wavelet: float
+    p_wavelet: float
+    significant: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult:
+    verdict: Verdict
+    reason: str
+    seconds_to_verdict: float | None = None
+    ckc: float | None = None
+    ckc_wavelet: float | None = None
+    p: float | None = None
+    peak_channel: str | None = None
+    epochs: int = 0
+    epochs_rejected: int = 0
+    rate_hz: float | None = None
+    response_uv: float | None = None
+    smallest_response_uv: float | None = None
+    coverage: float | None = None  # these are percentages
+    ckc_laterality: float | None = None
+    si: float | None = None
+    si_laterality: float | None = None
+    si_sources: tuple[str, ...] = ()
+    si_epochs: int | None = None
+    si_note: str | None = None  # why there is no SI
+    channels: dict[str, ChannelResult] = field(default_factory=dict)
+    parcels: dict[str, ParcelResult] = field(default_factory=dict)
+    ckc_by_epochs: tuple[float, ...] = ()  # at the peak channel, after 1, 2, ... epochs
+    dpte: FloatArray | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExamResult:
+    runs: dict[str, RunResult]
+    operator: Operator
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        verdicts = {run.verdict for name, run in self.runs.items() if name != CONTROL}
+        if Verdict.FAIL in verdicts:
+            return Verdict.FAIL
+        return Verdict.PASS if verdicts == {Verdict.PASS} else Verdict.INCONCLUSIVE
+
+    @property
+    def ckc_symmetry(self) -> float | None:
+        return self._symmetry("ckc")
+
+    @property
+    def si_symmetry(self) -> float | None:
+        return self._symmetry("si")
+
+    def _symmetry(self, measure: str) -> float | None:
+        """The lower hand as a percentage of the higher."""
+        values = [getattr(self.runs.get(hand), measure, None) for hand in ("right", "left")]
+        found = [value for value in values if value is not None]
+        return float(100 * min(found) / max(found)) if len(found) == 2 and max(found) else None
+
+
+def laterality(opposite: float, same_side: float) -> float | None:
+    """100 where only the opposite hemisphere responds, and 50 where both do equally."""
+    return 100 * opposite / (opposite + same_side) if opposite + same_side else None

@@ -1,0 +1,94 @@
+"""Everything that one run can say by itself."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsp import montage
+from dsp.arrays import BoolArray
+from dsp.coherence import Coherence
+from dsp.engine import ResponseEngine
+from dsp.operator import Operator
+from dsp.published import PublishedRun
+from dsp.recording import Recording
+from dsp.results import ChannelResult, ParcelResult, RunResult, laterality
+from dsp.stats import fdr_significant
+
+
+@dataclass(frozen=True)
+class MeasuredRun:
+    result: RunResult
+    published: PublishedRun | None  # None without a clean epoch
+
+
+def measure(
+    name: str, recording: Recording, engine: ResponseEngine, decided: RunResult, operator: Operator
+) -> MeasuredRun:
+    """Adds the published measures to a result that holds the verdict."""
+    bad, period_s = engine.screening.bad_for_run, engine.cadence.period_s
+    result = replace(
+        decided,
+        epochs=len(engine.clean),
+        epochs_rejected=engine.rejected,
+        rate_hz=1 / period_s if period_s else None,
+        channels={
+            e: ChannelResult(bad=bool(b)) for e, b in zip(engine.electrodes, bad, strict=True)
+        },
+    )
+    if not period_s or not engine.clean:
+        return MeasuredRun(result, None)
+    published = PublishedRun(recording, engine, 2 / period_s, operator)
+    if not len(published):
+        return MeasuredRun(result, None)
+
+    fft, wavelet = engine.coherence, published.scalp_coherence()
+    ckc = np.where(bad, 0, fft.ckc)
+    peak = int(ckc.argmax())
+    channels = _channels(engine.electrodes, bad, fft, wavelet)
+    parcels = published.parcel_coherence()
+    significant = parcels.significant
+    side = montage.sides(engine.electrodes) * montage.OPPOSITE_SIDE.get(name, 0)
+    both_sides = ((side > 0) & ~bad).any() and ((side < 0) & ~bad).any()
+    result = replace(
+        result,
+        ckc=float(ckc[peak]),
+        ckc_wavelet=float(wavelet.ckc[~bad].max()),
+        p=float(fft.p[peak]),
+        peak_channel=engine.electrodes[peak],
+        coverage=100 * sum(bool(c.significant) for c in channels.values()) / int((~bad).sum()),
+        ckc_laterality=(
+            laterality(float(ckc[side > 0].max()), float(ckc[side < 0].max()))
+            if both_sides
+            else None
+        ),
+        channels=channels,
+        parcels={
+            parcel: ParcelResult(
+                ckc_wavelet=float(parcels.ckc[index]),
+                p_wavelet=float(parcels.p[index]),
+                significant=bool(significant[index]),
+            )
+            for index, parcel in enumerate(operator.parcels)
+        },
+        ckc_by_epochs=tuple(float(curve[peak]) for curve in engine.curves),
+    )
+    return MeasuredRun(result, published)
+
+
+def _channels(
+    electrodes: tuple[str, ...], bad: BoolArray, fft: Coherence, wavelet: Coherence
+) -> dict[str, ChannelResult]:
+    significant = np.zeros(len(bad), dtype=bool)
+    significant[~bad] = fdr_significant(wavelet.p[~bad])
+    return {
+        name: ChannelResult(bad=True)
+        if bad[index]
+        else ChannelResult(
+            ckc=float(fft.ckc[index]),
+            p=float(fft.p[index]),
+            ckc_wavelet=float(wavelet.ckc[index]),
+            p_wavelet=float(wavelet.p[index]),
+            significant=bool(significant[index]),
+        )
+        for index, name in enumerate(electrodes)
+    }

@@ -1,0 +1,1 @@
+"""Builds the newborn head model and the inverse operators in dsp/data."""
