@@ -1,0 +1,42 @@
+"""The `ckcbox` command. A command's module is imported only when it runs, for a quick start."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from device.cli.parser import build_parser
+from device.errors import InputError
+from hal.errors import HardwareError
+
+BAD_INPUT, HARDWARE_FAULT, INTERRUPTED = 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices are small: more threads only spin, beside a stimulator that needs a core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    args = build_parser().parse_args(argv)
+    logging.basicConfig(format="%(message)s")
+    try:
+        import_module(f"device.cli.{args.command}").run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except HardwareError as error:
+        return _fail(f"{error}.", HARDWARE_FAULT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        remedy = "Check the path, its permissions and the free space."
+        return _fail(f"{where}{error.strerror or error}. {remedy}", BAD_INPUT)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", INTERRUPTED)
+    return 0
+
+
+def _fail(message: str, code: int) -> int:
+    printable = "".join(c if c.isprintable() else " " for c in message)
+    print(f"ckcbox: {printable}", file=sys.stderr)
+    return code

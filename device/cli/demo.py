@@ -1,0 +1,57 @@
+"""`ckcbox demo`: the real exam, on a simulated box and clock."""
+
+import sys
+from argparse import Namespace
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+
+from device.cli.output import print_result, progress
+from device.errors import InputError
+from device.exam.contact import check_electrodes
+from device.exam.machine import RUNS, run_exam
+from device.exam.views import Running
+from device.formats.reader import read_recording
+from device.settings import Settings
+from device.sim.box import SimBox
+from device.store.folder import MANIFEST, ExamFolder
+from hal.clock import SimClock
+
+_EXAM_ID = "demo"
+
+
+def run(args: Namespace) -> None:
+    background = read_recording(args.background, need_trigger=False) if args.background else None
+    settings, clock = Settings(), SimClock()
+    box = SimBox(settings, clock, args.scenario, args.seed, background)
+    path = _empty_folder(args.out)
+    with closing(box), progress(len(RUNS)) as bar:
+
+        def follow() -> None:
+            if isinstance(view := box.panel.view, Running):
+                bar.set_description_str(f"Recording: {view.run}", refresh=False)
+                bar.update(RUNS.index(view.run) + view.share_done - bar.n)
+
+        box.panel.on_tick.append(follow)
+        box.add_nurse()
+        check_electrodes(box)
+        outcome = run_exam(box, ExamFolder.create(path, _EXAM_ID, settings, clock, simulated=True))
+    assert outcome, "the simulated nurse skips no run"
+    print_result(outcome.result, args.json)
+    print(f"Saved in {path}", file=sys.stderr if args.json else sys.stdout)
+
+
+def _empty_folder(path: Path | None) -> Path:
+    """Only an earlier demo is ever replaced, and only where its folder is named."""
+    if path is None:
+        names = (Path("ckcbox-demo" + f"-{number}" * (number > 1)) for number in count(1))
+        path = next(name for name in names if not name.exists())
+    elif (path / MANIFEST).exists() and ExamFolder(path).id == _EXAM_ID:
+        for earlier in ExamFolder(path).runs().values():
+            earlier.unlink()
+    elif any((path / name).exists() for name in (MANIFEST, *(f"{run}.bdf" for run in RUNS))) or any(
+        path.glob("result.*")
+    ):
+        raise InputError(f"{path} already holds an exam or a result. Give --out a new folder.")
+    path.mkdir(parents=True, exist_ok=True)
+    return path

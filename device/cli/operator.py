@@ -1,0 +1,47 @@
+"""`ckcbox operator`: list the shipped operators, or import the Helsinki one."""
+
+from argparse import Namespace
+from typing import Any
+
+from device.cli.output import say
+from device.errors import InputError
+from device.operators import import_helsinki
+from device.store.files import to_json
+from dsp.analysis import SI_ELECTRODES
+from dsp.operator import SHIPPED, Operator, shipped_operator
+
+
+def run(args: Namespace) -> None:
+    if args.action == "list":
+        rows = [_describe(shipped_operator(name)) for name in SHIPPED]
+    elif args.folder is None:
+        raise InputError("No folder to import. Run `ckcbox operator import FOLDER`.")
+    elif args.out.exists():
+        raise InputError(f"{args.out} exists. Remove it, or give --out another name.")
+    else:
+        operator = import_helsinki(args.folder)
+        operator.save(args.out)
+        rows = [_describe(operator)]
+    if args.json:
+        print(to_json(rows), end="")
+        return
+    for row in rows:
+        say(
+            f"{row['name']:12} {row['parcels']} parcels, "
+            f"{row['reliable_percent']}% reliable edges, "
+            f"{'gives SI' if row['gives_si'] else 'no SI'}\n{'':12} {' '.join(row['electrodes'])}"
+        )
+    if args.action == "import":
+        say(f"Saved. Use it with `ckcbox analyze --operator {args.out}`. It stays under the GPL.")
+
+
+def _describe(operator: Operator) -> dict[str, Any]:
+    parcels = len(operator.parcels)
+    return {
+        "name": operator.name,
+        "checksum": operator.checksum,
+        "electrodes": operator.electrodes,
+        "parcels": parcels,
+        "reliable_percent": round(100 * int(operator.reliable.sum()) / (parcels * (parcels - 1))),
+        "gives_si": len(operator.electrodes) >= SI_ELECTRODES,
+    }

@@ -1,0 +1,103 @@
+"""Every command and its options."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from device import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def _named_file(text: str) -> tuple[str, Path]:
+    name, _, path = text.partition("=")
+    if not name or not path:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=FILE")
+    return name, Path(path)
+
+
+def _scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--scenario",
+        type=lambda text: re.sub(r"[ _]", "-", text.lower()),
+        choices=("healthy", "no-response", "one-sided"),
+        default="healthy",
+        help="the virtual infant; one-sided responds to the right hand only",
+    )
+
+
+def _json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON value and nothing else")
+
+
+def _demo(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, metavar="DIR", help="the exam's folder (default: ckcbox-demo)")
+    add("--seed", type=_seed, default=0, metavar="N")
+    _scenario(parser)
+    add("--background", type=Path, metavar="FILE", help="real EEG to put the response on")
+    _json(parser)
+
+
+def _analyze(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("exam", nargs="?", type=Path, metavar="EXAM_DIR", help="a stored or exported exam")
+    add("--right", type=Path, metavar="FILE", help="the run with the right hand moving")
+    add("--left", type=Path, metavar="FILE", help="the run with the left hand moving")
+    add("--control", type=Path, metavar="FILE", help="the run with the balloon out of the hand")
+    add("--run", type=_named_file, action="append", default=[], metavar="NAME=FILE")
+    add("--profile", choices=("newborn",), default="newborn")
+    add("--rate", type=_positive, metavar="HZ", help="the movement rate that triggers must show")
+    add("--trigger", metavar="LABEL", help="the signal that marks each inflation")
+    add("--operator", metavar="FILE", help="an operator's file, or a shipped one's name")
+    add("--out", type=Path, metavar="DIR", help="save the result here")
+    _json(parser)
+
+
+def _operator(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("action", nargs="?", choices=("list", "import"), default="list")
+    add("folder", nargs="?", type=Path, help="holds the Helsinki model's .mat files")
+    add("--out", type=Path, default=Path("helsinki-19.npz"), metavar="FILE")
+    _json(parser)
+
+
+_COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
+    "demo": ("run a whole exam on a virtual infant", _demo),
+    "analyze": ("find CKC, SI and a verdict in recorded runs", _analyze),
+    "operator": ("list the inverse operators, or import the Helsinki one", _operator),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ckcbox",
+        description="Measures a newborn's brain response to hand movement. "
+        "A research instrument, not a medical device.",
+    )
+    parser.add_argument("--version", action="version", version=f"ckcbox {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (summary, add_options) in _COMMANDS.items():
+        add_options(commands.add_parser(name, help=summary, description=summary))
+    return parser

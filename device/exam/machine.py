@@ -1,0 +1,45 @@
+"""The steps of an exam: control, right hand, left hand, result."""
+
+from device.exam.box import Box
+from device.exam.run import record_run
+from device.exam.views import Busy, Fault, Outcome, Prompt, View
+from device.store.folder import ExamFolder
+from dsp.analysis import ExamAnalysis
+from dsp.operator import operator_for
+from dsp.results import CONTROL, Verdict
+from hal.buttons import Button
+
+RUNS = (CONTROL, "right", "left")
+_WORTH_REPEATING = (Verdict.INCONCLUSIVE, Verdict.INTERFERENCE)
+
+
+def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
+    """Returns once the exam is stored; None where every run was skipped."""
+    analysis = ExamAnalysis(operator_for(box.settings.amplifier.cap), box.settings.analysis)
+    for name in RUNS:
+        _take_run(box, folder, analysis, name)
+    if not folder.runs():
+        return None
+    box.panel.show(Busy("Saving", "running"))
+    result = folder.with_warnings(analysis.result())
+    folder.complete(result)
+    return Outcome(folder.id, result)
+
+
+def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -> None:
+    question: View = Prompt(name)
+    offered_repeat = False
+    while box.panel.ask(question) == Button.START:
+        path = folder.new_run(name)
+        end = record_run(box, name, path)
+        box.panel.show(Busy("Analysing", "running"))
+        result = analysis.add(name, folder.read_run(name))
+        if end.cause:
+            question = Fault(end.cause, end.remedy, "Skip")
+        elif end.stopped:
+            question = Prompt(name, "Stopped early")
+        # A fail is never offered again: repeating until a pass would invite a false one.
+        elif result.verdict in _WORTH_REPEATING and not offered_repeat:
+            question, offered_repeat = Prompt(name, result.reason), True
+        else:
+            return

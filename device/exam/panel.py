@@ -1,0 +1,48 @@
+"""The front of the box: the current view, the presses, and the beat of the exam loop."""
+
+from collections import deque
+from collections.abc import Callable
+
+from device.exam.views import Busy, View
+from hal.buttons import Button
+from hal.clock import Clock
+
+TICK_S = 0.1
+
+
+class Panel:
+    def __init__(self, clock: Clock, on_stop: Callable[[], None]) -> None:
+        self.view: View = Busy("Starting")
+        self.on_tick: list[Callable[[], None]] = []  # called by the exam loop, and only by it
+        self._clock, self._on_stop = clock, on_stop
+        self._presses: deque[Button] = deque(maxlen=8)
+
+    def press(self, button: Button) -> None:
+        """From any thread. Stop vents here and now, whatever the exam loop is doing."""
+        if button == Button.STOP:
+            self._on_stop()
+        self._presses.append(button)
+
+    def show(self, view: View) -> None:
+        """A press that was meant for another kind of view must not answer this one."""
+        if type(view) is not type(self.view):
+            self._presses.clear()
+        self.view = view
+        self._notify()
+
+    def tick(self) -> Button | None:
+        """Lets a moment pass, and returns the next press."""
+        self._clock.sleep(TICK_S)
+        self._notify()
+        return self._presses.popleft() if self._presses else None
+
+    def ask(self, view: View) -> Button:
+        self._presses.clear()
+        self.show(view)
+        while (button := self.tick()) is None:
+            pass
+        return button
+
+    def _notify(self) -> None:
+        for listener in self.on_tick:
+            listener()

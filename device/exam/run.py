@@ -1,0 +1,78 @@
+"""One run: stimulate, record, and show how it is going."""
+
+from pathlib import Path
+
+from device.exam.box import Box
+from device.exam.recorder import Recorder
+from device.exam.views import Running
+from dsp.verdict import bad_electrodes
+from hal.buttons import Button
+from hal.errors import HardwareError
+from stim.events import End
+from stim.schedule import make_schedule
+
+_MARGIN_S = 1.0  # recorded before the pump starts and after it stops
+_FIRST_CKC_EPOCHS = 8  # fewer give a high CKC by chance
+
+
+def record_run(box: Box, name: str, path: Path) -> End:
+    """Whatever happens, the balloon is vented and what was recorded is in `path`."""
+    recorder = Recorder(box, name, path)
+    end = End("The box stopped during this run", "repeat it")
+    try:
+        end = _stimulate(box, name, recorder)
+    except HardwareError as error:
+        end = End(error.cause, error.remedy)
+    finally:
+        box.stimulator.close()
+        if end.stopped:
+            recorder.note("the stop button ended this run early")
+        recorder.finish(f"{end.cause}: {end.remedy}" if end.cause else None)
+    return end
+
+
+def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
+    stimulus = box.settings.stimulus
+    schedule = make_schedule(box.settings.exam.run_seconds, stimulus.rate_hz, stimulus.duty)
+    box.panel.show(_progress(name, recorder, 0, schedule.duration_s))
+    box.amplifier.start()
+    if _record_for(box, recorder, _MARGIN_S):
+        box.amplifier.stop()
+        return End(stopped=True)
+
+    box.stimulator.start(schedule)
+    started_s, end = box.clock.now(), None
+    while end is None:
+        if box.panel.tick() == Button.STOP:
+            box.stimulator.stop()
+        recorder.add(box.amplifier.read())
+        end = next((event for event in box.stimulator.poll() if isinstance(event, End)), None)
+        box.panel.show(_progress(name, recorder, box.clock.now() - started_s, schedule.duration_s))
+    _record_for(box, recorder, _MARGIN_S)
+    box.amplifier.stop()
+    return end
+
+
+def _record_for(box: Box, recorder: Recorder, seconds: float) -> bool:
+    """Whether stop was pressed meanwhile."""
+    until_s, stopped = box.clock.now() + seconds, False
+    while box.clock.now() < until_s:
+        stopped |= box.panel.tick() == Button.STOP
+        recorder.add(box.amplifier.read())
+    return stopped
+
+
+def _progress(name: str, recorder: Recorder, elapsed_s: float, total_s: float) -> Running:
+    """Changes once a second, so that the screen is drawn no more often."""
+    engine, whole_s = recorder.engine, min(int(elapsed_s), total_s)
+    ckc = None
+    if len(engine.clean) >= _FIRST_CKC_EPOCHS:
+        ckc = round(float((engine.curves[-1] * ~engine.screening.bad_for_run).max()), 2)
+    return Running(
+        run=name,
+        share_done=whole_s / total_s,
+        seconds_left=round(total_s - whole_s),
+        ckc=ckc,
+        found=engine.detector.first_found is not None,
+        loose=tuple(bad_electrodes(engine)),
+    )

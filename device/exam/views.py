@@ -1,0 +1,56 @@
+"""What the box is telling the nurse. The screen, the LED and `ctl status` each render a view."""
+
+from dataclasses import dataclass
+
+from dsp.results import ExamResult
+
+
+@dataclass(frozen=True)
+class Busy:
+    """Work that needs nothing from the nurse."""
+
+    doing: str
+    state: str = "checking"
+
+
+@dataclass(frozen=True)
+class Contact:
+    good: dict[str, bool]  # per electrode
+    advice: str
+    state = "checking"
+
+
+@dataclass(frozen=True)
+class Prompt:
+    run: str
+    repeat_because: str | None = None
+    state = "waiting"
+
+
+@dataclass(frozen=True)
+class Running:
+    run: str
+    share_done: float
+    seconds_left: int
+    ckc: float | None
+    found: bool
+    loose: tuple[str, ...]
+    state = "running"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    exam_id: str
+    result: ExamResult
+    state = "done"
+
+
+@dataclass(frozen=True)
+class Fault:
+    cause: str
+    remedy: str
+    stop_does: str = ""
+    state = "fault"
+
+
+View = Busy | Contact | Prompt | Running | Outcome | Fault

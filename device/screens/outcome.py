@@ -1,0 +1,50 @@
+"""The result screen."""
+
+from device.screens.canvas import (
+    AMBER,
+    BAR,
+    GREY,
+    MARGIN,
+    SLATE,
+    VERDICT_COLOURS,
+    VERDICT_MARKS,
+    Canvas,
+)
+from dsp import montage
+from dsp.results import CONTROL, ExamResult, RunResult, Verdict
+
+_WORDS = {Verdict.PASS: "PASS", Verdict.FAIL: "FAIL", Verdict.INCONCLUSIVE: "UNSURE"}
+_NOTE_HEIGHT = 36
+
+
+def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
+    canvas.header(result.verdict.upper(), VERDICT_COLOURS[result.verdict], detail)
+    names = [name for name in result.runs if name != CONTROL]
+    names = list(montage.HANDS) if set(names) <= set(montage.HANDS) else names[:2]
+    unsure = (run.reason for run in result.runs.values() if run.verdict == Verdict.INCONCLUSIVE)
+    note = next(unsure, None) if result.verdict != Verdict.PASS else None
+    bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else 0)
+    height = (bottom - BAR - 4) / 2
+    for index, name in enumerate(names):
+        _hand(canvas, BAR + 4 + index * height, height - 4, name, result.runs.get(name))
+    if note:
+        canvas.paragraph(bottom - 2, bottom + _NOTE_HEIGHT - 2, note, 17, AMBER)
+    canvas.footer("New exam", "Clear")
+
+
+def _hand(canvas: Canvas, top: float, height: float, name: str, run: RunResult | None) -> None:
+    canvas.box((4, top, canvas.width - 4, top + height), SLATE, 6)
+    upper, lower = top + 0.29 * height, top + 0.74 * height
+    left, right = MARGIN + 4, canvas.width - MARGIN - 4
+    canvas.text((left, upper), name.capitalize(), 29, align="l", room=76)
+    if run is None:
+        canvas.text((right, upper), "skipped", 26, GREY, align="r", bold=False)
+        return
+    colour = VERDICT_COLOURS[run.verdict]
+    canvas.badge((right - 14, upper), 14, VERDICT_MARKS[run.verdict], colour)
+    canvas.text((right - 34, upper), _WORDS[run.verdict], 29, colour, align="r")
+    ckc = "–" if run.ckc is None else f"{run.ckc:.2f}"
+    canvas.text((left, lower + 1), "CKC", 19, GREY, align="l", bold=False)
+    canvas.text((left + 38, lower), ckc, 26, align="l")
+    canvas.text((right - 76, lower + 1), "SI", 19, GREY, align="l", bold=False)
+    canvas.text((right - 56, lower), "–" if run.si is None else f"{run.si:.0f}%", 26, align="l")

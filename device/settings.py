@@ -1,0 +1,66 @@
+"""Everything that can be set, with its default."""
+
+from dataclasses import dataclass, field
+
+from dsp import montage
+from dsp.criteria import Criteria
+from stim.schedule import RATE_HZ
+
+# The electrode on each input in turn, and the reference.
+DEFAULT_CAPS = {
+    "daisy": (tuple(name for name in montage.DAISY if name != "Fz"), "Fz"),
+    "cyton": (tuple(name for name in montage.CYTON if name != "Cz"), "Cz"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExamSettings:
+    run_seconds: float = 240.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class StimulusSettings:
+    rate_hz: float = RATE_HZ
+    duty: float = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class AmplifierSettings:
+    board: str = "daisy"
+    electrodes: tuple[str, ...] = ()
+    reference: str = ""
+    impedance_limit_kohm: float = 50.0
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The electrode on each channel; an empty name marks a channel that is not used."""
+        return self.electrodes or DEFAULT_CAPS[self.board][0]
+
+    @property
+    def reference_electrode(self) -> str | None:
+        """None where the reference is off the scalp, as on an ear."""
+        default = "" if self.electrodes else DEFAULT_CAPS[self.board][1]
+        return montage.electrode_name(self.reference or default)
+
+    @property
+    def cap(self) -> tuple[str, ...]:
+        """Every electrode in a recording: the inputs in use, then the reference."""
+        return tuple(filter(None, (*self.inputs, self.reference_electrode)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PinSettings:
+    valve: int = 17
+    trigger: int = 27
+    pump: int = 22
+    start_button: int = 5
+    stop_button: int = 6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    exam: ExamSettings = field(default_factory=ExamSettings)
+    stimulus: StimulusSettings = field(default_factory=StimulusSettings)
+    amplifier: AmplifierSettings = field(default_factory=AmplifierSettings)
+    pins: PinSettings = field(default_factory=PinSettings)
+    analysis: Criteria = field(default_factory=Criteria)

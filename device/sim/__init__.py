@@ -1,0 +1,1 @@
+"""A whole box, an infant and a nurse, simulated behind `hal`."""

@@ -1,0 +1,69 @@
+"""A box whose every part behind `hal` is simulated."""
+
+from device.exam.box import Box
+from device.exam.views import Running
+from device.settings import Settings
+from device.sim.subject import Subject, make_infant
+from dsp import Recording
+from hal.amplifier import AmplifierInfo
+from hal.clock import SimClock
+from hal.pins import SimPins
+from hal.sim_amplifier import SimAmplifier
+from stim.outputs import Wiring
+from stim.stimulator import InlineStimulator
+
+
+class SimBox(Box):
+    pins: SimPins
+    amplifier: SimAmplifier
+
+    def __init__(
+        self,
+        settings: Settings,
+        clock: SimClock,
+        scenario: str = "healthy",
+        seed: int = 0,
+        background: Recording | None = None,
+    ) -> None:
+        pins, amplifier = SimPins(clock), settings.amplifier
+        wiring = Wiring(settings.pins.valve, settings.pins.trigger, settings.pins.pump)
+        fs = 125 if amplifier.board == "daisy" else 250
+        info = AmplifierInfo(name="simulated", fs=fs, channels=len(amplifier.inputs))
+        self.infant = make_infant(amplifier.cap, fs, scenario, seed, background)
+        subject = Subject(
+            self.infant,
+            amplifier,
+            info.channels,
+            balloon=lambda at: pins.level_at(wiring.valve, at) and pins.level_at(wiring.pump, at),
+            trigger=lambda at: pins.level_at(wiring.trigger, at),
+        )
+        stimulator = InlineStimulator(pins, wiring, clock)
+        super().__init__(settings, clock, pins, SimAmplifier(info, clock, subject), stimulator)
+        self.panel.on_tick.append(self._place_balloon)
+
+    def _place_balloon(self) -> None:
+        if isinstance(self.panel.view, Running):
+            self.infant.holding = self.panel.view.run
+
+    def push(self, pin: int) -> None:
+        """Holds a button down for as long as a finger does."""
+        release_s = self.clock.now() + 0.06
+        self.pins.drive(pin, False)
+
+        def release() -> float | None:
+            if self.clock.now() < release_s:
+                return release_s
+            self.pins.drive(pin, True)
+            return None
+
+        self.clock.repeat(release)
+
+    def add_nurse(self) -> None:
+        """Presses start whenever the box waits for it."""
+
+        def look() -> float:
+            if self.panel.view.state == "waiting":
+                self.push(self.settings.pins.start_button)
+            return self.clock.now() + 1
+
+        self.clock.repeat(look)

@@ -1,0 +1,62 @@
+"""The virtual infant, as the inputs of an amplifier see it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from device.errors import InputError
+from device.settings import AmplifierSettings
+from dsp import Recording, filters
+from dsp.arrays import FloatArray
+from dsp.infant import ModelledBackground, RecordedBackground, VirtualInfant
+from dsp.splines import repair_matrix
+
+SCENARIOS = {
+    "healthy": {"right": 6.0, "left": 5.5},  # microvolts at the response frequency
+    "no-response": {"right": 0.0, "left": 0.0},
+    "one-sided": {"right": 6.0, "left": 0.0},
+}
+_OFFSET_UV = 20_000
+_SHORTEST_BACKGROUND_S = 20
+
+
+def make_infant(
+    cap: tuple[str, ...], fs: int, scenario: str, seed: int, background: Recording | None = None
+) -> VirtualInfant:
+    if background is None:
+        return VirtualInfant(cap, fs, SCENARIOS[scenario], ModelledBackground(cap, fs, seed))
+    if background.duration_s < _SHORTEST_BACKGROUND_S:
+        raise InputError(f"The background is too short. Give {_SHORTEST_BACKGROUND_S} s or more.")
+    none_bad = np.zeros(len(background.electrodes), dtype=bool)
+    eeg = repair_matrix(background.electrodes, none_bad, cap) @ background.eeg_uv
+    eeg, _ = filters.prepare(eeg, background.fs, fs)
+    start = int(np.random.default_rng(seed).integers(eeg.shape[1]))
+    return VirtualInfant(cap, fs, SCENARIOS[scenario], RecordedBackground(eeg, start))
+
+
+class Subject:
+    """A source for a simulated amplifier. `balloon` and `trigger` give a level at a time."""
+
+    def __init__(
+        self,
+        infant: VirtualInfant,
+        amplifier: AmplifierSettings,
+        channels: int,
+        balloon: Callable[[float], float],
+        trigger: Callable[[float], float],
+    ) -> None:
+        self.infant, self._balloon, self._trigger = infant, balloon, trigger
+        cap = amplifier.cap
+        self._leads = np.zeros((channels, len(cap)))
+        for channel, electrode in enumerate(amplifier.inputs):
+            if electrode:
+                self._leads[channel, cap.index(electrode)] = 1
+        if amplifier.reference_electrode:
+            self._leads[:, cap.index(amplifier.reference_electrode)] = -1
+        self._offsets = _OFFSET_UV * np.cos(np.arange(channels))[:, None]
+
+    def __call__(self, times_s: FloatArray) -> tuple[FloatArray, FloatArray]:
+        times = times_s.tolist()
+        eeg = self.infant.eeg(np.array([self._balloon(time_s) for time_s in times], dtype=float))
+        trigger = np.array([self._trigger(time_s) for time_s in times], dtype=float)
+        return self._leads @ eeg + self._offsets, trigger

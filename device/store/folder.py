@@ -1,0 +1,102 @@
+"""One exam's folder: its manifest, raw runs and result."""
+
+from __future__ import annotations
+
+import io
+import json
+from dataclasses import asdict, replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from device import __version__
+from device.errors import InputError
+from device.formats.reader import read_recording
+from device.screens.render import render_outcome
+from device.settings import Settings
+from device.store.files import sync_folder, to_json, write_whole
+from device.store.result_json import result_to_dict
+from dsp import Recording
+from dsp.criteria import Criteria
+from dsp.operator import operator_for
+from dsp.results import ExamResult
+from hal.clock import Clock
+
+FORMAT = 1
+MANIFEST = "exam.json"
+RESULT = "result.json"
+PICTURE = "result.png"
+RUN_NAMES = ("control", "right", "left")
+
+
+class ExamFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self.manifest: dict[str, Any] = json.loads((path / MANIFEST).read_bytes())
+            if self.manifest["format"] > FORMAT:
+                raise InputError(f"A later release stored {path}. Upgrade ckcbox to open it.")
+            self.id = str(self.manifest["id"])
+            self.criteria = Criteria(**self.manifest["settings"]["analysis"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"{path} has no readable {MANIFEST}. Name its runs with --right and --left."
+            ) from error
+
+    @classmethod
+    def create(
+        cls, path: Path, exam_id: str, settings: Settings, clock: Clock, *, simulated: bool
+    ) -> ExamFolder:
+        manifest = {
+            "format": FORMAT,
+            "id": exam_id,
+            "state": "recording",
+            "started": clock.date().isoformat(timespec="seconds"),
+            "simulated": simulated,
+            "software": __version__,
+            "operator": operator_for(settings.amplifier.cap).name,
+            "warnings": ["This exam is simulated: no baby was recorded"] if simulated else [],
+            "settings": asdict(settings),
+        }
+        write_whole(path / MANIFEST, to_json(manifest).encode())
+        return cls(path)
+
+    @property
+    def state(self) -> str:
+        return str(self.manifest["state"])
+
+    def runs(self) -> dict[str, Path]:
+        paths = {name: self.path / f"{name}.bdf" for name in RUN_NAMES}
+        return {name: path for name, path in paths.items() if path.exists()}
+
+    def read_run(self, name: str) -> Recording:
+        return read_recording(self.runs()[name], need_trigger=False)
+
+    def new_run(self, name: str) -> Path:
+        """Where to record this run. An earlier attempt is kept under another name."""
+        path = self.path / f"{name}.bdf"
+        if path.exists():
+            attempts = (self.path / f"{name}-attempt-{number}.bdf" for number in count(1))
+            path.rename(next(attempt for attempt in attempts if not attempt.exists()))
+            sync_folder(self.path)
+        return path
+
+    def with_warnings(self, result: ExamResult) -> ExamResult:
+        """Adds what the folder knows and the recordings do not."""
+        skipped = [f"{name}: not recorded" for name in RUN_NAMES[1:] if name not in result.runs]
+        return replace(result, warnings=(*self.manifest["warnings"], *skipped, *result.warnings))
+
+    def complete(self, result: ExamResult) -> None:
+        save_result(result, self.path)
+        self._set_state("complete")
+
+    def _set_state(self, state: str) -> None:
+        self.manifest["state"] = state
+        write_whole(self.path / MANIFEST, to_json(self.manifest).encode())
+
+
+def save_result(result: ExamResult, folder: Path) -> None:
+    picture = io.BytesIO()
+    render_outcome(result).save(picture, "PNG")
+    write_whole(folder / PICTURE, picture.getvalue())
+    write_whole(folder / RESULT, to_json(result_to_dict(result)).encode())

@@ -1,0 +1,60 @@
+"""An amplifier that samples a function, on any clock."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hal.amplifier import AmplifierInfo, Floats, Samples
+from hal.clock import Clock
+from hal.errors import HardwareError
+
+# From sample times to (channel, time) microvolts and the trigger line.
+Source = Callable[[Floats], tuple[Floats, Floats]]
+
+
+class SimAmplifier:
+    def __init__(self, info: AmplifierInfo, clock: Clock, source: Source) -> None:
+        self.info = info
+        self.contact_kohm = [8.0] * info.channels
+        self.fault: HardwareError | None = None  # set it to break the amplifier
+        self._clock, self._source = clock, source
+        self._fs = info.fs * 1.0016  # as two real Cytons ran
+        self._start_s, self._count = 0.0, 0
+
+    def open(self) -> None:
+        self._check()
+
+    def impedances_kohm(self) -> list[float]:
+        self._check()
+        self._clock.sleep(1)
+        return list(self.contact_kohm)
+
+    def start(self) -> None:
+        self._check()
+        self._start_s, self._count = self._clock.now(), 0
+
+    def read(self) -> Samples:
+        self._check()
+        total = int((self._clock.now() - self._start_s) * self._fs)
+        times_s = self._start_s + np.arange(self._count, total) / self._fs
+        self._count = total
+        if len(times_s):
+            eeg, trigger = self._source(times_s)
+        else:
+            eeg, trigger = np.empty((self.info.channels, 0)), np.empty(0)
+        return Samples(
+            eeg_uv=eeg.clip(-self.info.range_uv, self.info.range_uv),
+            trigger=trigger * self.info.has_trigger,
+            lost=np.zeros(len(times_s), dtype=bool),
+            times_s=times_s,
+        )
+
+    def stop(self) -> None:
+        self._check()
+
+    def close(self) -> None:
+        """There is nothing to let go of."""
+
+    def _check(self) -> None:
+        if self.fault:
+            raise self.fault

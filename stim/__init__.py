@@ -1,0 +1,1 @@
+"""The movement schedule, and the process that keeps it safely."""
