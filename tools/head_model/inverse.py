@@ -5,12 +5,14 @@ import numpy as np
 from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 
 REGULARISATION = 1 / 9  # the usual assumption of an amplitude signal-to-noise ratio of 3
+DEPTH_WEIGHTING = 0.8  # MNE-Python's default
 SAMPLES = 144  # independent values in a band of 0.6 Hz over four minutes
 ROUNDS = 200
 
 
 def dspm(lead: FloatArray) -> FloatArray:
     """(source, electrode), for white sensor noise and an average-referenced `lead` (Dale 2000)."""
+    lead = lead * np.linalg.norm(lead, axis=0) ** -DEPTH_WEIGHTING
     gram = lead @ lead.T
     noise = REGULARISATION * np.trace(gram) / (len(gram) - 1) * np.eye(len(gram))
     inverse = np.linalg.solve(gram + noise, lead).T
