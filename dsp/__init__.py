@@ -1,9 +1,24 @@
 """Arrays in, results out. The names here are the public interface; the modules are not."""
 
-from dsp.analysis import analyze_exam
-from dsp.coherence import phase_coherence
-from dsp.pte import directed_pte
-from dsp.recording import Recording
-from dsp.spreading import spreading_index
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dsp.analysis import analyze_exam
+    from dsp.coherence import phase_coherence
+    from dsp.pte import directed_pte
+    from dsp.recording import Recording
+    from dsp.spreading import spreading_index
 
 __all__ = ["Recording", "analyze_exam", "directed_pte", "phase_coherence", "spreading_index"]
+_MODULES = dict(
+    zip(__all__, ("recording", "analysis", "pte", "coherence", "spreading"), strict=True)
+)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        """Loaded on first use: reading the settings must not wait for SciPy."""
+        if name not in _MODULES:
+            raise AttributeError(f"module 'dsp' has no attribute {name!r}")
+        return getattr(import_module(f"dsp.{_MODULES[name]}"), name)

@@ -59,7 +59,10 @@ class Cadence:
         if self.first_s is None:
             self.first_s, self._last_s, self._unpaired = onset_s, onset_s, True
             return []
-        cycles = (onset_s - self._last_s) / median(self._intervals)
+        period_s = median(self._intervals)
+        if self.period_s and abs(self.period_s / period_s - 1) < TOLERANCE:
+            period_s = self.period_s  # finer than a sample, which matters over a long gap
+        cycles = (onset_s - self._last_s) / period_s
         if cycles < 1 - TOLERANCE:
             return []  # an extra edge
         on_grid = abs(cycles - round(cycles)) <= TOLERANCE

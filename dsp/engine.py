@@ -85,8 +85,11 @@ class ResponseEngine:
     ) -> None:
         """Takes the next (electrode, time) samples, with the inflations and gaps among them."""
         self._excluded.extend(sorted(excluded_s))
+        starts_s, ends_s = np.reshape(self._excluded, (-1, 2)).T
         for onset_s in onsets_s:
-            self._pending.extend(self.cadence.add(float(onset_s)))
+            # An edge that fell among lost samples shows at their end, and is no true time.
+            if not ((starts_s <= onset_s) & (onset_s <= ends_s + 1.5 / self.fs)).any():
+                self._pending.extend(self.cadence.add(float(onset_s)))
         step = ceil(_SLICE_S * self.fs)
         for start in range(0, eeg_uv.shape[1], step):
             chunk = eeg_uv[:, start : start + step]

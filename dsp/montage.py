@@ -14,6 +14,9 @@ PAPER = tuple("Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2".split
 DAISY = tuple(name for name in PAPER if not name.startswith("Fp"))
 CYTON = tuple("F3 F4 T3 C3 Cz C4 T4 P3 P4".split())
 
+OFF_SCALP = ("A1", "A2", "M1", "M2")  # ears and mastoids
+FEWEST_ELECTRODES = 3
+
 HANDS = ("right", "left")
 HAND_AREA = {"right": "C3", "left": "C4"}
 OPPOSITE_SIDE = {"right": -1, "left": 1}  # as the sign of x

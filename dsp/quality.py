@@ -8,7 +8,6 @@ import numpy as np
 from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
 
-FEWEST_ELECTRODES = 3
 _FLAT_SHARE = 0.02  # of the median electrode's range
 _REFERENCE_OFFSET_UV = 100  # a railed or stuck input is flat too, but far from zero
 _MEMORY, _LOUD_EPOCHS = 8, 3  # loud in this many of the last few epochs: the electrode's fault
@@ -18,7 +17,7 @@ _BAD_FOR_RUN = 0.2  # share of epochs
 class Screening:
     def __init__(self, electrodes: Sequence[str], reference: str | None, reject_uv: float) -> None:
         self._reject_uv = reject_uv
-        self._most_bad = min(len(electrodes) // 4, len(electrodes) - FEWEST_ELECTRODES)
+        self._most_bad = min(len(electrodes) // 4, len(electrodes) - montage.FEWEST_ELECTRODES)
         self._recent: deque[BoolArray] = deque(maxlen=_MEMORY)
         self._bad_counts = np.zeros(len(electrodes))
         self._epochs = 0

@@ -6,6 +6,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from hal.clock import Clock
+
 Floats = NDArray[np.float64]
 CYTON_RANGE_UV = 187_500.0  # at gain 24
 
@@ -28,6 +30,11 @@ class Samples:
     lost: NDArray[np.bool_]  # filled in, not measured
     times_s: Floats  # when each was taken, as nearly as is known, on the box's clock
 
+    @classmethod
+    def none(cls, channels: int) -> "Samples":
+        empty = np.empty(0)
+        return cls(eeg_uv=np.empty((channels, 0)), trigger=empty, lost=empty > 0, times_s=empty)
+
 
 class Amplifier(Protocol):
     """Any method but `close` may raise HardwareError. After that, close it and open it again."""
@@ -48,3 +55,14 @@ class Amplifier(Protocol):
     def stop(self) -> None: ...
 
     def close(self) -> None: ...
+
+
+def collect(amplifier: Amplifier, clock: Clock, seconds: float) -> Samples:
+    """Waits for this much signal, not counting what was lost, from a running amplifier."""
+    parts: list[Samples] = []
+    while sum((~part.lost).sum() for part in parts) < seconds * amplifier.info.fs:
+        clock.sleep(0.1)
+        parts.append(amplifier.read())
+    return Samples(
+        **{key: np.hstack([vars(part)[key] for part in parts]) for key in vars(parts[0])}
+    )

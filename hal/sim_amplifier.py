@@ -38,10 +38,9 @@ class SimAmplifier:
         total = int((self._clock.now() - self._start_s) * self._fs)
         times_s = self._start_s + np.arange(self._count, total) / self._fs
         self._count = total
-        if len(times_s):
-            eeg, trigger = self._source(times_s)
-        else:
-            eeg, trigger = np.empty((self.info.channels, 0)), np.empty(0)
+        if not len(times_s):
+            return Samples.none(self.info.channels)
+        eeg, trigger = self._source(times_s)
         return Samples(
             eeg_uv=eeg.clip(-self.info.range_uv, self.info.range_uv),
             trigger=trigger * self.info.has_trigger,

@@ -1,17 +1,25 @@
 """Keeps a schedule on the pins, on absolute deadlines, and vents however the run ends."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from hal.clock import Clock
 from hal.errors import HardwareError
 from hal.pins import Pins
-from stim.events import Edge, End, Event
+from stim.events import Edge, End, Event, Pressure
+from stim.guard import PressureGuard
 from stim.outputs import Wiring, vent
 from stim.schedule import LONGEST_INFLATION_S, Schedule
 
 PUMP_LEAD_S = 0.5  # for the pump to build pressure
+INFLATION_LIMIT_S = LONGEST_INFLATION_S + 0.05
 _TOO_LATE_S = 0.03  # a later inflation is skipped, so that the next is never hurried
-_INFLATION_GRACE_S = 0.05
+_SAMPLE_S = 0.01
+_CHECK_LEAD_S = 0.003  # the sensor is read this long before an edge, so as not to delay it
+_EMPTY_S = 0.25  # after this long, a vented balloon is empty
+
+
+def inflated_too_long() -> HardwareError:
+    return HardwareError("Balloon inflated for too long", "restart the box")
 
 
 class Keeper:
@@ -22,69 +30,76 @@ class Keeper:
         wiring: Wiring,
         clock: Clock,
         report: Callable[[Event], None],
+        guard: PressureGuard | None = None,
     ) -> None:
-        self._schedule, self._pins, self._wiring = schedule, pins, wiring
-        self._clock, self._report = clock, report
-        self._zero_s: float | None = None
-        self._next = 0  # the inflation that is under way or due
-        self._inflated_s: float | None = None
-        self._deflated_s = -float("inf")
+        self._pins, self._wiring, self._clock = pins, wiring, clock
+        self._report, self._guard = report, guard
+        self._deadlines = self._run(schedule)
+        self._due_s = -float("inf")
+        self._inflated = False
         self.ended = False
 
     def step(self) -> float | None:
         """Does what is due. Returns when to call again, or None once the run has ended."""
-        if self.ended:
-            return None
         try:
-            return self._step()
+            while not self.ended and self._clock.now() >= self._due_s:
+                self._due_s = next(self._deadlines)
+        except StopIteration:
+            self.end(End())
         except HardwareError as error:
             self.end(End(error.cause, error.remedy))
-            return None
         except BaseException as error:
             self.end(End(f"Stimulator error ({error!r})", "restart the box"))
             raise
+        return None if self.ended else self._due_s
 
     def end(self, how: End) -> None:
         if self.ended:
             return
         self.ended = True
         vent(self._pins, self._wiring)
-        if self._inflated_s is not None:
+        if self._inflated:
             self._report(Edge(self._clock.now(), False, 0.0))
         self._report(how)
 
-    def _step(self) -> float | None:
-        now_s = self._clock.now()
-        if self._zero_s is None:
-            self._zero_s = now_s + PUMP_LEAD_S
-            self._pins.write(self._wiring.pump, True)
-        while self._next < len(self._schedule.onsets_s):
-            due_s = self._zero_s + self._schedule.onsets_s[self._next]
-            if self._inflated_s is not None:
-                due_s += self._schedule.inflate_s
-            if now_s < due_s:
-                return due_s
-            if self._inflated_s is not None:
-                self._deflate(due_s, self._inflated_s)
-            elif (
-                now_s - due_s > _TOO_LATE_S
-                or now_s - self._deflated_s < self._schedule.inflate_s / 2
-            ):
-                self._next += 1
-            else:
-                self._inflated_s = self._switch(True, due_s)
-        self.end(End())
-        return None
+    def _run(self, schedule: Schedule) -> Iterator[float]:
+        """The whole run, yielding each time until which it has nothing to do."""
+        guard = self._guard
+        if guard:
+            guard.check_vented()
+        self._pins.write(self._wiring.pump, True)
+        zero_s, rested_s = self._clock.now() + PUMP_LEAD_S, 0.0
+        for onset_s in schedule.onsets_s:
+            due_s = zero_s + onset_s
+            yield from self._wait(due_s, guard.check_vented if guard and due_s > rested_s else None)
+            if self._clock.now() > due_s + _TOO_LATE_S or due_s < rested_s:
+                continue
+            inflated_s = self._switch(True, due_s)
+            yield from self._wait(
+                due_s + schedule.inflate_s, guard.check_inflated if guard else None
+            )
+            deflated_s = self._switch(False, due_s + schedule.inflate_s)
+            if deflated_s - inflated_s > INFLATION_LIMIT_S:
+                raise inflated_too_long()
+            rested_s = deflated_s + schedule.inflate_s / 2
+        if guard:
+            self._pins.write(self._wiring.pump, False)
+            yield from self._wait(self._clock.now() + _EMPTY_S, guard.check_vented)
 
-    def _deflate(self, due_s: float, inflated_s: float) -> None:
-        self._deflated_s, self._inflated_s = self._switch(False, due_s), None
-        self._next += 1
-        if self._deflated_s - inflated_s > LONGEST_INFLATION_S + _INFLATION_GRACE_S:
-            raise HardwareError("Balloon inflated for too long", "restart the box")
+    def _wait(self, until_s: float, check: Callable[[], None] | None) -> Iterator[float]:
+        """Watches the pressure meanwhile, and checks it at the end unless that is already past."""
+        if self._guard and self._clock.now() < until_s:
+            while self._clock.now() < until_s - _CHECK_LEAD_S:
+                self._report(Pressure(self._clock.now(), self._guard.read_kpa()))
+                yield min(self._clock.now() + _SAMPLE_S, until_s - _CHECK_LEAD_S)
+            if check:
+                check()
+        yield until_s
 
     def _switch(self, inflated: bool, due_s: float) -> float:
+        self._inflated = inflated
         self._pins.write(self._wiring.valve, inflated)
-        self._pins.write(self._wiring.trigger, inflated)
         now_s = self._clock.now()
+        self._pins.write(self._wiring.trigger, inflated)
         self._report(Edge(now_s, inflated, now_s - due_s))
         return now_s

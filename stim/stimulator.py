@@ -1,10 +1,12 @@
 """What an exam needs of a stimulator, and one that runs inside the caller's process."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from hal.clock import Clock
 from hal.pins import Pins
 from stim.events import End, Event
+from stim.guard import PressureGuard
 from stim.keeper import Keeper
 from stim.outputs import Wiring, vent
 from stim.schedule import Schedule
@@ -26,8 +28,14 @@ class Stimulator(Protocol):
 class InlineStimulator:
     """For a simulated clock, which a second process could not share."""
 
-    def __init__(self, pins: Pins, wiring: Wiring, clock: Clock) -> None:
-        self._pins, self._wiring, self._clock = pins, wiring, clock
+    def __init__(
+        self,
+        pins: Pins,
+        wiring: Wiring,
+        clock: Clock,
+        make_guard: Callable[[], PressureGuard | None] = lambda: None,
+    ) -> None:
+        self._pins, self._wiring, self._clock, self._make_guard = pins, wiring, clock, make_guard
         self._keeper: Keeper | None = None
         self._events: list[Event] = []
         vent(pins, wiring, claim=True)
@@ -35,7 +43,9 @@ class InlineStimulator:
     def start(self, schedule: Schedule) -> None:
         self.stop()
         self._events = []
-        self._keeper = Keeper(schedule, self._pins, self._wiring, self._clock, self._events.append)
+        self._keeper = Keeper(
+            schedule, self._pins, self._wiring, self._clock, self._events.append, self._make_guard()
+        )
         self._clock.repeat(self._keeper.step)
 
     def poll(self) -> list[Event]:

@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -12,7 +13,8 @@ from device.cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +29,18 @@ def cases(shared, monkeypatch):
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.syspath_prepend(shared / "tools")
     return pytest.importorskip("cases")
+
+
+@pytest.fixture
+def pi(tmp_path, monkeypatch):
+    """Emulated RPi.GPIO and spidev, for this process and its children."""
+    folder = tmp_path / "pi"
+    folder.mkdir()
+    monkeypatch.setenv("EMULATED_PI", str(folder))
+    monkeypatch.setenv("PYTHONPATH", f"{ROOT / 'tools' / 'emulators'}{os.pathsep}{ROOT}")
+    yield folder
+    if gpio := sys.modules.get("RPi.GPIO"):
+        gpio.cleanup()
 
 
 class Command:

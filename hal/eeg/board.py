@@ -1,0 +1,63 @@
+"""An amplifier on any link. It notices when the board falls silent, which BrainFlow does not."""
+
+from collections.abc import Callable
+
+from hal.amplifier import AmplifierInfo, Samples
+from hal.clock import Clock
+from hal.eeg.link import Link
+from hal.eeg.timeline import Timeline
+from hal.errors import HardwareError
+
+SILENCE_S = 3.0  # a shorter drop-out only costs the epochs that it touches
+
+
+class Board:
+    def __init__(
+        self,
+        info: AmplifierInfo,
+        clock: Clock,
+        connect: Callable[[], Link],
+        counter_step: int | None = None,
+    ) -> None:
+        self.info = info
+        self._clock, self._connect, self._counter_step = clock, connect, counter_step
+        self._link: Link | None = None
+        self._timeline = Timeline(info.fs, info.channels, counter_step)
+        self._heard_s = 0.0
+
+    @property
+    def link(self) -> Link:
+        """Connects where it is not connected."""
+        if self._link is None:
+            self._link = self._connect()
+        return self._link
+
+    def open(self) -> None:
+        self._link = self.link
+
+    def impedances_kohm(self) -> list[float] | None:
+        return None
+
+    def start(self) -> None:
+        self.link.start()
+        self._restart_timeline()
+
+    def _restart_timeline(self) -> None:
+        self._timeline = Timeline(self.info.fs, self.info.channels, self._counter_step)
+        self._heard_s = self._clock.now()
+
+    def read(self) -> Samples:
+        samples = self._timeline.add(self.link.read())
+        if len(samples.lost):
+            self._heard_s = self._clock.now()
+        elif self._clock.now() - self._heard_s > SILENCE_S:
+            raise HardwareError("Amplifier silent", "check its battery and bring it closer")
+        return samples
+
+    def stop(self) -> None:
+        self.link.stop()
+
+    def close(self) -> None:
+        link, self._link = self._link, None
+        if link:
+            link.close()

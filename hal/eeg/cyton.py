@@ -1,0 +1,74 @@
+"""The OpenBCI Cyton, with or without Daisy. Its trigger input is D11."""
+
+import logging
+
+import numpy as np
+
+from hal.amplifier import CYTON_RANGE_UV, AmplifierInfo, Samples, collect
+from hal.clock import Clock
+from hal.eeg import cyton_packets as packets
+from hal.eeg import dongle
+from hal.eeg.board import Board
+from hal.eeg.brainflow_link import BrainFlowLink, load_brainflow
+from hal.eeg.link import Link
+from hal.eeg.serial_link import SerialLink
+from hal.errors import HardwareError
+
+_DIGITAL_MODE = "/3"
+_COMMAND_GAP_S = 0.03  # the radio takes one command at a time
+_SETTLE_S, _MEASURE_S = 0.4, 1.0
+log = logging.getLogger(__name__)
+
+
+class Cyton(Board):
+    def __init__(self, clock: Clock, daisy: bool, port: str = "") -> None:
+        self._daisy, self._port = daisy, port
+        name, per_sample = ("Cyton with Daisy", 2) if daisy else ("Cyton", 1)
+        fs = packets.PACKETS_PER_S // per_sample
+        info = AmplifierInfo(name=name, fs=fs, channels=8 * per_sample)
+        super().__init__(info, clock, self._open_link, counter_step=per_sample)
+
+    def _open_link(self) -> Link:
+        port = self._port or dongle.find_port()
+        dongle.check_board(port, self._daisy)
+        link: Link
+        if load_brainflow():
+            board, d11_row = ("CYTON_DAISY", 21) if self._daisy else ("CYTON", 13)
+            link = BrainFlowLink(board, {"serial_port": port}, d11_row)
+        else:
+            log.warning("BrainFlow cannot load on this machine: using ckcbox's own Cyton driver")
+            link = SerialLink(port, self._daisy)
+        try:
+            link.send(_DIGITAL_MODE)
+        except HardwareError:
+            link.close()
+            raise
+        return link
+
+    def impedances_kohm(self) -> list[float]:
+        # Sent while streaming, commands get no reply to wait for; but each resets the counter.
+        self.start()
+        self._lead_off(True)
+        self._clock.sleep(_SETTLE_S)
+        self.link.read()
+        self._restart_timeline()
+        samples = collect(self, self._clock, _MEASURE_S)
+        self._lead_off(False)
+        self.stop()
+        return _impedances_kohm(samples, self.info.fs)
+
+    def _lead_off(self, on: bool) -> None:
+        for key in packets.CHANNEL_KEYS[: self.info.channels]:
+            self.link.send(f"z{key}0{int(on)}Z")  # the electrodes are on the N inputs
+            self._clock.sleep(_COMMAND_GAP_S)
+
+
+def _impedances_kohm(samples: Samples, fs: int) -> list[float]:
+    """From the amplitude at the test current's frequency, so that EEG and mains do not count."""
+    time_s, eeg = np.flatnonzero(~samples.lost) / fs, samples.eeg_uv[:, ~samples.lost]
+    phase = 2 * np.pi * packets.LEAD_OFF_HZ * time_s
+    model = np.column_stack([np.cos(phase), np.sin(phase), np.vander(time_s, 3)])
+    amplitude_uv = np.hypot(*np.linalg.lstsq(model, eeg.T, rcond=None)[0][:2])
+    kohm = (amplitude_uv / packets.LEAD_OFF_NA - packets.SERIES_KOHM).clip(0)
+    railed = np.abs(eeg).max(1) > 0.99 * CYTON_RANGE_UV
+    return [float(value) for value in np.where(railed, np.inf, kohm)]

@@ -1,0 +1,65 @@
+"""Finds the Cyton's dongle, and asks what is on the other end of it."""
+
+import errno
+import termios
+import time
+
+import serial
+from serial.tools import list_ports
+
+from hal.eeg.cyton_packets import BAUD
+from hal.errors import HardwareError
+
+PORT_ERRORS = (OSError, termios.error)
+_FT231X = (0x0403, 0x6015)
+_REPLY_S = 3.0
+
+
+def find_port() -> str:
+    ports = [port.device for port in list_ports.comports() if (port.vid, port.pid) == _FT231X]
+    if not ports:
+        raise HardwareError("No dongle", "plug it in, with its switch at GPIO 6")
+    if len(ports) > 1:
+        raise HardwareError("More than one dongle", "unplug the others, or set amplifier.port")
+    return str(ports[0])
+
+
+def open_port(path: str) -> serial.Serial:
+    try:
+        return serial.Serial(path, BAUD, timeout=0.1, write_timeout=1, exclusive=True)
+    except PORT_ERRORS as error:
+        code = getattr(error, "errno", None)
+        if code == errno.EACCES:
+            raise HardwareError(
+                f"Cannot open {path}", "add this user to the group dialout"
+            ) from error
+        if code in (errno.EAGAIN, errno.EBUSY):
+            raise HardwareError(f"{path} is in use", "close the other program") from error
+        raise HardwareError(f"No dongle at {path}", "plug it in") from error
+
+
+def ask(port: serial.Serial, command: str) -> str:
+    """Sends a command while the board is not streaming. Every reply ends in three dollar signs."""
+    port.reset_input_buffer()
+    port.write(command.encode())
+    reply, until_s = b"", time.monotonic() + _REPLY_S
+    while not reply.endswith(b"$$$") and time.monotonic() < until_s:
+        reply += port.read_until(b"$$$", 4096)
+    return reply.decode("ascii", "replace")
+
+
+def check_board(path: str, daisy: bool) -> None:
+    """BrainFlow would take the wrong board type without a word, and scramble its channels."""
+    with open_port(path) as port:
+        try:
+            port.write(b"s")  # it may still be streaming for a process that died
+            time.sleep(0.1)
+            banner = ask(port, "v")
+        except PORT_ERRORS as error:
+            raise HardwareError("Dongle not answering", "unplug it and plug it back in") from error
+    if "ADS1299" not in banner:
+        raise HardwareError("Amplifier is off", "switch it to PC, and check its battery")
+    if daisy and "Daisy" not in banner:
+        raise HardwareError("No Daisy on the Cyton", 'fit it, or set amplifier.board to "cyton"')
+    if "Daisy" in banner and not daisy:
+        raise HardwareError("The Cyton has a Daisy", 'set amplifier.board to "daisy"')

@@ -1,0 +1,80 @@
+"""A Cyton link on pyserial, for where BrainFlow cannot load."""
+
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+
+import numpy as np
+import serial
+
+from hal.eeg.cyton_packets import PACKET_BYTES, PacketParser
+from hal.eeg.dongle import PORT_ERRORS, ask, open_port
+from hal.eeg.link import Rows, unplugged
+
+_BATCH_BYTES = 4 * PACKET_BYTES  # what the dongle's chip hands over at a time in any case
+
+
+class SerialLink:
+    def __init__(self, port: str, daisy: bool) -> None:
+        self._daisy = daisy
+        self._port: serial.Serial = open_port(port)
+        self._parser = PacketParser(daisy)
+        self._chunks: deque[tuple[float, bytes]] = deque()
+        self._reader: threading.Thread | None = None
+        self._streaming = self._gone = False
+
+    def send(self, command: str) -> None:
+        try:
+            if self._streaming:
+                self._port.write(command.encode())
+            else:
+                ask(self._port, command)
+        except PORT_ERRORS as error:
+            raise unplugged() from error
+
+    def start(self) -> None:
+        self._parser = PacketParser(self._daisy)
+        self._chunks.clear()
+        with suppress(*PORT_ERRORS):  # sending will fail too, and say so
+            self._port.reset_input_buffer()
+        self._streaming = True
+        self.send("b")
+        # A thread of its own gives true arrival times, whatever the exam loop is doing.
+        self._reader = threading.Thread(target=self._receive, daemon=True)
+        self._reader.start()
+
+    def _receive(self) -> None:
+        try:
+            while self._streaming:
+                if data := self._port.read(max(self._port.in_waiting, _BATCH_BYTES)):
+                    self._chunks.append((time.monotonic(), data))
+        except PORT_ERRORS:
+            self._gone = True
+
+    def read(self) -> Rows:
+        if self._gone and not self._chunks:
+            raise unplugged()
+        rows = []
+        while self._chunks:
+            arrival_s, data = self._chunks.popleft()
+            rows += [(n, level, arrival_s, *eeg) for n, eeg, level in self._parser.feed(data)]
+        table = np.array(rows, dtype=float).reshape(len(rows), 3 + (16 if self._daisy else 8)).T
+        return Rows(table[0], table[3:], table[1].clip(0, 1), table[2])
+
+    def stop(self) -> None:
+        try:
+            self.send("s")
+        finally:
+            self._end_reader()
+
+    def _end_reader(self) -> None:
+        self._streaming = False
+        if self._reader:
+            self._reader.join()
+
+    def close(self) -> None:
+        self._end_reader()
+        with suppress(*PORT_ERRORS):
+            self._port.write(b"s")
+        self._port.close()

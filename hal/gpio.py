@@ -1,0 +1,50 @@
+"""A Raspberry Pi's pins through the RPi.GPIO API, which rpi-lgpio also offers."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hal.errors import HardwareError
+
+
+class RpiPins:
+    def __init__(self) -> None:
+        try:
+            from RPi import GPIO
+
+            GPIO.setwarnings(False)
+            GPIO.setmode(GPIO.BCM)
+        except Exception as error:  # off a Pi it is RuntimeError; lgpio has errors of its own
+            raise HardwareError(
+                f"No GPIO ({error})", "run this on a Raspberry Pi with rpi-lgpio or RPi.GPIO"
+            ) from error
+        self._gpio = GPIO
+
+    @contextmanager
+    def _translated(self, pin: int) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            raise HardwareError(
+                f"Pin {pin} failed ({error})", "stop any other program that uses it"
+            ) from error
+
+    def claim_output(self, pin: int) -> None:
+        with self._translated(pin):
+            # Without `initial`, rpi-lgpio keeps whatever level a dead process left.
+            self._gpio.setup(pin, self._gpio.OUT, initial=self._gpio.LOW)
+
+    def claim_input(self, pin: int) -> None:
+        with self._translated(pin):
+            self._gpio.setup(pin, self._gpio.IN, pull_up_down=self._gpio.PUD_UP)
+
+    def release(self, pin: int) -> None:
+        with self._translated(pin):
+            self._gpio.cleanup(pin)
+
+    def write(self, pin: int, high: bool) -> None:
+        with self._translated(pin):
+            self._gpio.output(pin, self._gpio.HIGH if high else self._gpio.LOW)
+
+    def read(self, pin: int) -> bool:
+        with self._translated(pin):
+            return bool(self._gpio.input(pin))

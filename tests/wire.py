@@ -1,0 +1,44 @@
+"""The emulated Cyton's bytes through the real parser and time line, on a simulated clock."""
+
+import numpy as np
+
+from hal.amplifier import AmplifierInfo
+from hal.eeg.board import Board
+from hal.eeg.cyton_packets import PacketParser
+from hal.eeg.link import Rows
+
+
+class WireLink:
+    def __init__(self, board, clock, daisy):
+        self._board, self._clock, self._daisy = board, clock, daisy
+        self.send("/3")
+
+    def send(self, command):
+        self._board.receive(command.encode(), self._clock.now())
+
+    def start(self):
+        self._parser = PacketParser(self._daisy)
+        self.send("b")
+
+    def read(self):
+        samples = self._parser.feed(self._board.stream(self._clock.now()))
+        table = np.array([(n, level, *eeg) for n, eeg, level in samples], dtype=float)
+        table = table.reshape(len(samples), 18 if self._daisy else 10).T
+        return Rows(table[0], table[2:], table[1], np.full(len(samples), self._clock.now()))
+
+    def stop(self):
+        self.send("s")
+
+    close = stop
+
+
+def wired_amplifier(board, clock, daisy):
+    info = AmplifierInfo(name="wire", fs=125 if daisy else 250, channels=16 if daisy else 8)
+    return Board(info, clock, lambda: WireLink(board, clock, daisy), counter_step=1 + daisy)
+
+
+def burst_loss(share, seed, mean_packets=25):
+    rng = np.random.default_rng(seed)
+    lengths = rng.geometric([share / mean_packets, 1 / mean_packets], (5000, 2)).ravel()
+    lost = np.repeat(np.arange(len(lengths)) % 2, lengths)
+    return lambda number, packet: b"" if lost[number] else packet

@@ -1,0 +1,61 @@
+"""The RPi.GPIO API with rpi-lgpio's rules, the stricter of the two.
+
+A pin belongs to one process, keeps its level when that process dies, and keeps it too when it is
+set up without `initial`. With $EMULATED_PI_SHARED set, pins have no owner, as with RPi.GPIO.
+"""
+
+import fcntl
+import os
+
+import pinfiles
+
+BCM, OUT, IN, LOW, HIGH, PUD_OFF, PUD_UP = 11, 0, 1, 0, 1, 20, 22
+_claims = {}
+_mode = None
+
+
+def setwarnings(on):
+    """There are none to give."""
+
+
+def setmode(mode):
+    global _mode
+    _mode = mode
+
+
+def setup(pin, direction, pull_up_down=PUD_OFF, initial=None):
+    if _mode != BCM:
+        raise RuntimeError("the pin numbering is not set")
+    if pin not in _claims:
+        lock = (pinfiles.folder() / f"lock{pin}").open("w")
+        try:
+            if not os.environ.get("EMULATED_PI_SHARED"):
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            lock.close()
+            raise RuntimeError("GPIO busy") from None
+    else:
+        lock = _claims[pin][0]
+    _claims[pin] = lock, direction
+    if direction == IN:
+        pinfiles.drive(pin, pull_up_down == PUD_UP)
+    elif initial is not None:
+        pinfiles.drive(pin, initial)
+
+
+def output(pin, level):
+    if _claims.get(pin, (None, IN))[1] != OUT:
+        raise RuntimeError("not set up as an output")
+    pinfiles.drive(pin, level)
+
+
+def input(pin):
+    if pin not in _claims:
+        raise RuntimeError("not set up")
+    return int(pinfiles.level(pin))
+
+
+def cleanup(pin=None):
+    for each in list(_claims) if pin is None else [pin]:
+        if each in _claims:
+            _claims.pop(each)[0].close()

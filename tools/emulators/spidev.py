@@ -1,0 +1,29 @@
+"""spidev with the pneumatic model behind it. The file $EMULATED_PI/fault names a fault."""
+
+import time
+
+import pinfiles
+
+from hal.pneumatics import Pneumatics
+from stim.outputs import Wiring
+
+
+class SpiDev:
+    mode = max_speed_hz = 0
+
+    def open(self, bus, device):
+        self._air = Pneumatics(
+            time.monotonic,
+            lambda: pinfiles.level(Wiring.valve),
+            lambda: pinfiles.level(Wiring.pump),
+        )
+
+    def xfer2(self, values):
+        if self.mode != 0 or not 0 < self.max_speed_hz <= 800_000:
+            return [0xFF] * len(values)
+        fault = pinfiles.folder() / "fault"
+        self._air.fault = fault.read_text() if fault.exists() else None
+        return self._air.xfer2(values)
+
+    def close(self):
+        del self._air
