@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from dsp import montage
 from dsp.criteria import Criteria
+from stim.guard import PressureSettings
+from stim.outputs import Wiring
 from stim.schedule import RATE_HZ
 
 # The electrode on each input in turn, and the reference.
@@ -27,9 +29,12 @@ class StimulusSettings:
 @dataclass(frozen=True, kw_only=True)
 class AmplifierSettings:
     board: str = "daisy"
+    port: str = ""
     electrodes: tuple[str, ...] = ()
     reference: str = ""
     impedance_limit_kohm: float = 50.0
+    trigger_row: int = -1
+    brainflow: dict[str, str | int] = field(default_factory=dict)
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -50,11 +55,15 @@ class AmplifierSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class PinSettings:
-    valve: int = 17
-    trigger: int = 27
-    pump: int = 22
+    valve: int = Wiring.valve
+    trigger: int = Wiring.trigger
+    pump: int = Wiring.pump
     start_button: int = 5
     stop_button: int = 6
+
+    @property
+    def stimulator(self) -> Wiring:
+        return Wiring(self.valve, self.trigger, self.pump)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,4 +72,5 @@ class Settings:
     stimulus: StimulusSettings = field(default_factory=StimulusSettings)
     amplifier: AmplifierSettings = field(default_factory=AmplifierSettings)
     pins: PinSettings = field(default_factory=PinSettings)
+    pressure: PressureSettings = field(default_factory=PressureSettings)
     analysis: Criteria = field(default_factory=Criteria)

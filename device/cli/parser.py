@@ -83,9 +83,24 @@ def _operator(parser: argparse.ArgumentParser) -> None:
     _json(parser)
 
 
+def _config(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, metavar="FILE", help="the settings, in TOML")
+
+
+def _stimulate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seconds", type=_positive, required=True, metavar="N")
+    add("--steady", action="store_true", help="the published schedule, with no pauses")
+    add("--rate", type=_positive, metavar="HZ", help="in place of the settings' rate")
+    add("--log", type=Path, metavar="FILE", help="write every edge to this new CSV file")
+    _config(parser)
+    _json(parser)
+
+
 _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "demo": ("run a whole exam on a virtual infant", _demo),
     "analyze": ("find CKC, SI and a verdict in recorded runs", _analyze),
+    "stimulate": ("work the balloon alone, and measure its timing", _stimulate),
     "operator": ("list the inverse operators, or import the Helsinki one", _operator),
 }
 

@@ -32,7 +32,8 @@ def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -
     while box.panel.ask(question) == Button.START:
         path = folder.new_run(name)
         end = record_run(box, name, path)
-        box.panel.show(Busy("Analysing", "running"))
+        if not end.cause:
+            box.panel.show(Busy("Analysing", "running"))
         result = analysis.add(name, folder.read_run(name))
         if end.cause:
             question = Fault(end.cause, end.remedy, "Skip")

@@ -3,11 +3,13 @@
 The engine gets each second exactly as the file holds it, so that both give one verdict.
 """
 
+from collections import deque
 from pathlib import Path
 
 import numpy as np
 
 from device.exam.box import Box
+from device.exam.trigger_line import TriggerLine
 from device.formats import marks
 from device.formats.bdf_writer import Annotation, BdfWriter, SignalHeader
 from dsp import montage
@@ -16,8 +18,14 @@ from dsp.engine import ResponseEngine
 from dsp.recording import Span
 from dsp.triggers import EdgeFinder
 from hal.amplifier import Samples
+from stim.events import Edge, Event, Pressure
+from stim.timing import EDGE_COLUMNS, edge_row
 
 _TRIGGER_STEPS = 1000
+_PRESSURE = SignalHeader(marks.PRESSURE, "kPa", 100, 500)
+_SOFTWARE_MARKERS = (
+    "triggers are software markers, which can be 15 ms or more off; CKC may read low"
+)
 _MOST_GAPS = 4  # in one second; more are merged, which costs no epoch
 _TRIGGER, _LOST, _TIME = -3, -2, -1  # the rows below the EEG in the buffer
 
@@ -29,12 +37,21 @@ class Recorder:
         self._inputs = [index for index, electrode in enumerate(amplifier.inputs) if electrode]
         self._eeg = [SignalHeader(f"EEG {e}", "uV", info.fs, info.range_uv) for e in amplifier.cap]
         self._trigger = SignalHeader(marks.TRIGGER, "", info.fs, 1, _TRIGGER_STEPS)
-        self._writer = BdfWriter(path, [*self._eeg, self._trigger], box.clock.date())
+        self._has_pressure = box.settings.pressure.enabled
+        signals = [*self._eeg, self._trigger, *[_PRESSURE] * self._has_pressure]
+        self._writer = BdfWriter(path, signals, box.clock.date())
+        self._edge_log = path.with_name(f"{path.stem}-edges.csv").open("w", buffering=1)
+        self._edge_log.write(EDGE_COLUMNS)
+        self._zero_s = box.clock.now()
+        self._pressures = deque([(self._zero_s, 0.0)], maxlen=10 * _PRESSURE.fs)
+        self.trigger_line = TriggerLine(info.fs, info.has_trigger)
         self._buffer = np.empty((len(self._eeg) + 3, 0))
         self._edges = EdgeFinder(info.fs)
         self._marks: list[str] = []
         if amplifier.reference_electrode:
             self._marks.append(marks.REFERENCE + amplifier.reference_electrode)
+        if not info.has_trigger:
+            self.note(_SOFTWARE_MARKERS)
         self.engine = ResponseEngine(
             amplifier.cap,
             info.fs,
@@ -46,7 +63,14 @@ class Recorder:
     def note(self, text: str) -> None:
         self._marks.append(marks.NOTE + text)
 
-    def add(self, samples: Samples) -> None:
+    def add(self, samples: Samples, events: list[Event]) -> None:
+        """`events` must be read after `samples`, so that they reach at least as far."""
+        for event in events:
+            if isinstance(event, Edge):
+                self.trigger_line.add_edge(event)
+                self._edge_log.write(edge_row(event, self._zero_s))
+            elif isinstance(event, Pressure):
+                self._pressures.append((event.time_s, event.kpa))
         rows = np.zeros((len(self._buffer), len(samples.lost)))  # the reference's row stays zero
         rows[: len(self._inputs)] = samples.eeg_uv[self._inputs]
         rows[_TRIGGER:] = samples.trigger, samples.lost, samples.times_s
@@ -64,21 +88,26 @@ class Recorder:
                 padding = (0, 0), (0, self._fs - count)
                 self._buffer = np.pad(self._buffer, padding, "edge" if count else "constant")
                 self._buffer[_LOST, count:] = 1
-                self._buffer[_TRIGGER, count:] = 0
                 self._write_second()
         finally:
             self._writer.close()
+            self._edge_log.close()
 
     def _write_second(self) -> None:
         second, self._buffer = np.hsplit(self._buffer, [self._fs])
         eeg = self._eeg[0].as_stored(second[:_TRIGGER])
-        trigger = self._trigger.as_stored(second[_TRIGGER])
+        lost, times_s = second[_LOST] > 0, second[_TIME]
+        trigger = self._trigger.as_stored(self.trigger_line.second(second[_TRIGGER], times_s, lost))
+        rows = [*eeg, trigger]
+        if self._has_pressure:
+            at_s = times_s[0] + np.arange(_PRESSURE.fs) / _PRESSURE.fs
+            rows.append(np.interp(at_s, *np.array(self._pressures).T))
         start_s = self._writer.seconds
-        gaps = self._gaps(second[_LOST] > 0, start_s)
+        gaps = self._gaps(lost, start_s)
         annotations = [Annotation(begin, marks.LOST, end - begin) for begin, end in gaps]
         annotations += [Annotation(start_s, text) for text in self._marks[:2]]
         del self._marks[:2]
-        self._writer.write_second([*eeg, trigger], annotations)
+        self._writer.write_second(rows, annotations)
         self.engine.feed(eeg, self._edges.feed(trigger), gaps)
 
     def _gaps(self, lost: BoolArray, start_s: int) -> list[Span]:

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from device.exam.box import Box
 from device.exam.recorder import Recorder
-from device.exam.views import Running
+from device.exam.views import Fault, Running
 from dsp.verdict import bad_electrodes
+from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError
 from stim.events import End
@@ -23,8 +24,12 @@ def record_run(box: Box, name: str, path: Path) -> End:
         end = _stimulate(box, name, recorder)
     except HardwareError as error:
         end = End(error.cause, error.remedy)
+        box.stimulator.close()
+        box.panel.show(Fault(error.cause, error.remedy))
+        box.amplifier.close()  # the next run connects afresh
     finally:
         box.stimulator.close()
+        recorder.add(Samples.none(box.amplifier.info.channels), box.stimulator.poll())
         if end.stopped:
             recorder.note("the stop button ended this run early")
         recorder.finish(f"{end.cause}: {end.remedy}" if end.cause else None)
@@ -45,20 +50,26 @@ def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
     while end is None:
         if box.panel.tick() == Button.STOP:
             box.stimulator.stop()
-        recorder.add(box.amplifier.read())
-        end = next((event for event in box.stimulator.poll() if isinstance(event, End)), None)
+        samples, events = box.amplifier.read(), box.stimulator.poll()
+        recorder.add(samples, events)
+        recorder.trigger_line.check()
+        end = next((event for event in events if isinstance(event, End)), None)
         box.panel.show(_progress(name, recorder, box.clock.now() - started_s, schedule.duration_s))
+    if end.cause:  # say so now: it may ask for the balloon to be taken out
+        box.panel.show(Fault(end.cause, end.remedy))
     _record_for(box, recorder, _MARGIN_S)
     box.amplifier.stop()
     return end
 
 
 def _record_for(box: Box, recorder: Recorder, seconds: float) -> bool:
-    """Whether stop was pressed meanwhile."""
-    until_s, stopped = box.clock.now() + seconds, False
-    while box.clock.now() < until_s:
+    """Waits for this much signal. Returns whether stop was pressed meanwhile."""
+    missing, stopped = seconds * box.amplifier.info.fs, False
+    while missing > 0:
         stopped |= box.panel.tick() == Button.STOP
-        recorder.add(box.amplifier.read())
+        samples = box.amplifier.read()
+        recorder.add(samples, [])
+        missing -= len(samples.lost)
     return stopped
 
 

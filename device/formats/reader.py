@@ -11,7 +11,7 @@ from device.formats import marks
 from device.formats.labels import electrode_of
 from dsp import Recording
 from dsp.filters import LOWEST_FS
-from dsp.quality import FEWEST_ELECTRODES
+from dsp.montage import FEWEST_ELECTRODES
 from dsp.triggers import find_onsets
 
 _MICROVOLTS = {"uv": 1.0, "mv": 1e3, "v": 1e6}

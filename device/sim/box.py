@@ -8,8 +8,9 @@ from dsp import Recording
 from hal.amplifier import AmplifierInfo
 from hal.clock import SimClock
 from hal.pins import SimPins
+from hal.pneumatics import Pneumatics
 from hal.sim_amplifier import SimAmplifier
-from stim.outputs import Wiring
+from stim.guard import PressureGuard
 from stim.stimulator import InlineStimulator
 
 
@@ -24,21 +25,32 @@ class SimBox(Box):
         scenario: str = "healthy",
         seed: int = 0,
         background: Recording | None = None,
+        source_fs: int | None = None,  # where something other than the amplifier samples it
     ) -> None:
         pins, amplifier = SimPins(clock), settings.amplifier
-        wiring = Wiring(settings.pins.valve, settings.pins.trigger, settings.pins.pump)
+        wiring = settings.pins.stimulator
         fs = 125 if amplifier.board == "daisy" else 250
         info = AmplifierInfo(name="simulated", fs=fs, channels=len(amplifier.inputs))
-        self.infant = make_infant(amplifier.cap, fs, scenario, seed, background)
-        subject = Subject(
+        self.infant = make_infant(amplifier.cap, source_fs or fs, scenario, seed, background)
+        self.subject = Subject(
             self.infant,
             amplifier,
             info.channels,
             balloon=lambda at: pins.level_at(wiring.valve, at) and pins.level_at(wiring.pump, at),
             trigger=lambda at: pins.level_at(wiring.trigger, at),
         )
-        stimulator = InlineStimulator(pins, wiring, clock)
-        super().__init__(settings, clock, pins, SimAmplifier(info, clock, subject), stimulator)
+        self.air = Pneumatics(
+            clock.now, lambda: pins.read(wiring.valve), lambda: pins.read(wiring.pump)
+        )
+        stimulator = InlineStimulator(
+            pins,
+            wiring,
+            clock,
+            lambda: (
+                PressureGuard(self.air, settings.pressure) if settings.pressure.enabled else None
+            ),
+        )
+        super().__init__(settings, clock, pins, SimAmplifier(info, clock, self.subject), stimulator)
         self.panel.on_tick.append(self._place_balloon)
 
     def _place_balloon(self) -> None:

@@ -45,7 +45,7 @@ class Subject:
         balloon: Callable[[float], float],
         trigger: Callable[[float], float],
     ) -> None:
-        self.infant, self._balloon, self._trigger = infant, balloon, trigger
+        self.infant, self._balloon, self.trigger = infant, balloon, trigger
         cap = amplifier.cap
         self._leads = np.zeros((channels, len(cap)))
         for channel, electrode in enumerate(amplifier.inputs):
@@ -53,10 +53,10 @@ class Subject:
                 self._leads[channel, cap.index(electrode)] = 1
         if amplifier.reference_electrode:
             self._leads[:, cap.index(amplifier.reference_electrode)] = -1
-        self._offsets = _OFFSET_UV * np.cos(np.arange(channels))[:, None]
+        self.offsets_uv = _OFFSET_UV * np.cos(np.arange(channels))[:, None]
 
     def __call__(self, times_s: FloatArray) -> tuple[FloatArray, FloatArray]:
         times = times_s.tolist()
         eeg = self.infant.eeg(np.array([self._balloon(time_s) for time_s in times], dtype=float))
-        trigger = np.array([self._trigger(time_s) for time_s in times], dtype=float)
-        return self._leads @ eeg + self._offsets, trigger
+        trigger = np.array([self.trigger(time_s) for time_s in times], dtype=float)
+        return self._leads @ eeg + self.offsets_uv, trigger

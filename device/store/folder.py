@@ -77,7 +77,10 @@ class ExamFolder:
         path = self.path / f"{name}.bdf"
         if path.exists():
             attempts = (self.path / f"{name}-attempt-{number}.bdf" for number in count(1))
-            path.rename(next(attempt for attempt in attempts if not attempt.exists()))
+            kept = next(attempt for attempt in attempts if not attempt.exists())
+            path.rename(kept)
+            for log in self.path.glob(f"{name}-edges.csv"):
+                log.rename(self.path / f"{kept.stem}-edges.csv")
             sync_folder(self.path)
         return path
 

@@ -1,0 +1,144 @@
+"""Single runs on a box whose parts go wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from device.exam.contact import measure_contact
+from device.exam.run import record_run
+from device.formats.reader import read_recording
+from device.settings import AmplifierSettings, ExamSettings, Settings
+from device.sim.box import SimBox
+from dsp import analyze_exam
+from hal.clock import SimClock
+from hal.eeg.cyton_emulator import CytonBoard
+from stim.guard import PressureSettings
+from stim.keeper import PUMP_LEAD_S
+from tests.runs import make_run
+from tests.wire import burst_loss, wired_amplifier
+from tools.emulated_box import emulated_box, examine
+
+
+def wired_box(seconds, board="daisy", scenario="healthy", clock_error=0.0, **settings):
+    settings = Settings(
+        exam=ExamSettings(run_seconds=seconds), amplifier=AmplifierSettings(board=board), **settings
+    )
+    box = SimBox(settings, SimClock(), scenario, source_fs=250)
+    cyton = CytonBoard(box.subject, board == "daisy", clock_error)
+    box.amplifier = wired_amplifier(cyton, box.clock, board == "daisy")
+    return box, cyton
+
+
+def run(box, path):
+    record_run(box, "right", path)
+    assert not any(box.pins.read(pin) for pin in box.settings.pins.stimulator.pins)
+    recording = read_recording(path, need_trigger=False)
+    return recording, analyze_exam({"right": recording}).runs["right"]
+
+
+def at(box, time_s, action):
+    box.clock.repeat(lambda: time_s if box.clock.now() < time_s else action())
+
+
+@pytest.mark.parametrize("board", ["daisy", "cyton"])
+def test_packet_loss_and_clock_error_barely_change_ckc(tmp_path, board):
+    brain = make_run(6, seconds=240, electrodes=AmplifierSettings(board=board).cap, fs=1000)
+
+    def through_the_wire(name, clock_error, loss):
+        """The same EEG around the same inflations each time, so that only the wire differs."""
+        box, _ = wired_box(240, board)
+        wiring = box.settings.pins.stimulator
+
+        def source(times_s):
+            pump = box.pins.changes[wiring.pump]
+            since_s = times_s - pump[0][0] - PUMP_LEAD_S if pump else 0 * times_s - 0.5
+            eeg = brain.eeg_uv.take((1000 * (since_s + 1)).astype(int), axis=1, mode="clip")
+            return eeg[:-1] - eeg[-1], np.array([box.subject.trigger(t) for t in times_s])
+
+        cyton = CytonBoard(source, board == "daisy", clock_error)
+        cyton.damage = burst_loss(loss, seed=0) if loss else cyton.damage
+        box.amplifier = wired_amplifier(cyton, box.clock, board == "daisy")
+        return run(box, tmp_path / f"{name}.bdf")
+
+    _, clean = through_the_wire("clean", 0, 0)
+    recording, lossy = through_the_wire("lossy", 0.005, 0.05)
+    print(f"CKC: clean {clean.ckc:.3f}, lossy {lossy.ckc:.3f} from {lossy.epochs} epochs")
+    assert 0.04 < np.diff(recording.excluded_s).sum() / 240 < 0.07
+    assert (lossy.verdict, lossy.peak_channel) == ("pass", "C3")
+    assert lossy.ckc == pytest.approx(clean.ckc, abs=0.05)
+    assert lossy.rate_hz == pytest.approx(1.78 / 1.005, rel=5e-4)
+
+
+def test_an_inverted_trigger_gives_the_same_inflation_times(tmp_path):
+    plain, _ = run(wired_box(10)[0], tmp_path / "plain.bdf")
+    box, cyton = wired_box(10)
+    cyton.inverted = True
+    assert run(box, tmp_path / "inverted.bdf")[0].onsets_s == pytest.approx(plain.onsets_s)
+
+
+@pytest.mark.parametrize(
+    ("part", "reason"), [("trigger_wired", "No trigger"), ("powered", "silent")]
+)
+def test_a_lost_trigger_or_board_is_inconclusive_and_the_data_are_kept(tmp_path, part, reason):
+    box, cyton = wired_box(240)
+    at(box, 70, lambda: setattr(cyton, part, False))
+    recording, result = run(box, tmp_path / "run.bdf")
+    assert result.verdict == "inconclusive"
+    assert reason in result.reason
+    assert 69 < recording.duration_s < 77
+    assert result.ckc > 0.4
+
+
+def test_a_floating_trigger_input_is_no_trigger(tmp_path):
+    box, _ = wired_box(30)
+    box.subject.trigger = lambda time_s: np.sin(2 * np.pi * 50 * time_s) > 0
+    assert "No trigger" in run(box, tmp_path / "run.bdf")[1].reason
+
+
+def test_a_balloon_that_did_not_move_never_fails(tmp_path):
+    box, _ = wired_box(240, scenario="no-response", pressure=PressureSettings(enabled=True))
+    at(box, 100, lambda: setattr(box.air, "fault", "leak"))
+    _, result = run(box, tmp_path / "run.bdf")
+    assert (result.verdict, result.reason) == (
+        "inconclusive",
+        "Air leak: check the balloon and the tube",
+    )
+
+
+def test_software_markers_find_the_response_and_are_declared(tmp_path):
+    box, cyton = wired_box(40, clock_error=-0.005)
+    box.amplifier.info, cyton.trigger_wired = replace(box.amplifier.info, has_trigger=False), False
+    recording, result = run(box, tmp_path / "run.bdf")
+    assert result.verdict == "pass"
+    assert "software markers" in recording.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("kohm", "railed", "advice"),
+    [
+        ({}, [], "Good contact"),
+        ({5: 90}, [], "C3 loose: press it down"),
+        ({}, [5], "C3 off: check the lead"),
+        ({}, list(range(16)), "No contact: check the reference and ground"),
+    ],
+)
+def test_the_electrode_check_names_what_to_fix(kohm, railed, advice):
+    box = SimBox(Settings(), SimClock())
+    for channel, value in kohm.items():
+        box.amplifier.contact_kohm[channel] = value
+    box.subject.offsets_uv[railed] = 1e6
+    assert measure_contact(box).advice == advice
+
+
+@pytest.mark.parametrize("board", ["daisy", "cyton"])
+def test_a_real_time_exam_through_the_stimulator_process_and_brainflow(pi, tmp_path, board):
+    settings = Settings(
+        exam=ExamSettings(run_seconds=22),
+        amplifier=AmplifierSettings(board=board),
+        pressure=PressureSettings(enabled=True),
+    )
+    with emulated_box(settings) as (box, _):
+        result = examine(box, tmp_path / "exam", skip=("control", "left")).result
+        assert type(box.amplifier.link).__name__ == "BrainFlowLink"
+    assert (result.verdict, result.runs["right"].peak_channel) == ("pass", "C3")
