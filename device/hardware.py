@@ -1,11 +1,29 @@
 """Builds the real parts from the settings."""
 
-from device.settings import DEFAULT_CAPS, AmplifierSettings
+from functools import partial
+
+from device.exam.box import Box, Parts
+from device.settings import DEFAULT_CAPS, AmplifierSettings, Settings
 from hal.amplifier import Amplifier
-from hal.clock import Clock
+from hal.clock import Clock, SystemClock
 from hal.eeg.any_board import any_board
 from hal.eeg.cyton import Cyton
 from hal.errors import HardwareError
+from hal.gpio import RpiPins
+from hal.pressure import open_spi
+from hal.screen import SIZES, LumaScreen
+from hal.usb import MountedUsb
+from stim.process import ProcessStimulator
+
+
+def real_parts(settings: Settings) -> Parts:
+    clock, pins, pressure, screen = SystemClock(), RpiPins(), settings.pressure, settings.screen
+    stimulator = ProcessStimulator(pins, settings.pins.stimulator, pressure)  # this vents
+    amplifier = real_amplifier(settings.amplifier, clock)
+    open_sensor = partial(open_spi, pressure.spi_bus, pressure.spi_device)
+    box = Box(settings, clock, pins, amplifier, stimulator, open_sensor)
+    open_screen = partial(LumaScreen, screen.model, screen.upside_down)
+    return Parts(box, MountedUsb(), open_screen if screen.model in SIZES else None)
 
 
 def real_amplifier(settings: AmplifierSettings, clock: Clock) -> Amplifier:

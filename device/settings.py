@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from dsp import montage
 from dsp.criteria import Criteria
+from hal import led
 from stim.guard import PressureSettings
 from stim.outputs import Wiring
 from stim.schedule import RATE_HZ
@@ -60,10 +61,19 @@ class PinSettings:
     pump: int = Wiring.pump
     start_button: int = 5
     stop_button: int = 6
+    led_red: int = led.DEFAULT_PINS["led_red"]
+    led_green: int = led.DEFAULT_PINS["led_green"]
+    led_blue: int = led.DEFAULT_PINS["led_blue"]
 
     @property
     def stimulator(self) -> Wiring:
         return Wiring(self.valve, self.trigger, self.pump)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScreenSettings:
+    model: str = "st7789"
+    upside_down: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,4 +83,5 @@ class Settings:
     amplifier: AmplifierSettings = field(default_factory=AmplifierSettings)
     pins: PinSettings = field(default_factory=PinSettings)
     pressure: PressureSettings = field(default_factory=PressureSettings)
+    screen: ScreenSettings = field(default_factory=ScreenSettings)
     analysis: Criteria = field(default_factory=Criteria)

@@ -11,10 +11,11 @@ from typing import Any, cast
 from device.errors import InputError
 from device.formats.text import decode
 from device.settings import DEFAULT_CAPS, Settings
+from device.store.location import SETTINGS_FILE
 from dsp import montage
+from hal import screen
 from stim.schedule import DUTY_LIMITS, LONGEST_RUN_S, RATE_LIMITS_HZ
 
-DEFAULT_PATH = Path("/etc/ckcbox/ckcbox.toml")
 _LARGEST_BYTES = 1 << 20
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 _QUIET_AT_BOOT = set(range(9, 28)) - {14, 15}  # the others are pulled or driven high
@@ -33,14 +34,14 @@ _RANGES: dict[str, tuple[float, float]] = {
     "analysis.reject_uv": (20, 5000),
     "analysis.fail_limit_uv": (0.1, 10),
 }
-_CHOICES: dict[str, tuple[object, ...]] = {}
+_CHOICES: dict[str, tuple[object, ...]] = {"screen.model": (*screen.SIZES, "none")}
 
 
 def load_settings(path: Path | None) -> Settings:
     """Without a path: the box's own file where there is one, and otherwise the defaults."""
-    if path is None and not DEFAULT_PATH.exists():
+    if path is None and not SETTINGS_FILE.exists():
         return Settings()
-    path = path or DEFAULT_PATH
+    path = path or SETTINGS_FILE
     with path.open("rb") as file:
         content = file.read(_LARGEST_BYTES + 1)
     try:
@@ -123,6 +124,9 @@ def _conflicts(settings: Settings) -> Iterator[str]:
         yield f"amplifier.electrodes must name at least {montage.FEWEST_ELECTRODES} electrodes"
     if not pressure.working_kpa < pressure.limit_kpa <= pressure.range_kpa:
         yield "pressure.limit_kpa must be above pressure.working_kpa and within pressure.range_kpa"
+    on_screens_bus = pressure.enabled and (pressure.spi_bus, pressure.spi_device) == (0, 0)
+    if on_screens_bus and settings.screen.model in screen.SIZES:
+        yield "pressure.spi_device = 0 is the screen's: use 1"
     for name in ("valve", "pump"):
         if pins[name] not in _QUIET_AT_BOOT:
             yield f"pins.{name} = {pins[name]} can go high while the Pi starts: use 9–13 or 16–27"
@@ -134,5 +138,12 @@ def _conflicts(settings: Settings) -> Iterator[str]:
 
 
 def _reserved_pins(settings: Settings) -> dict[int, str]:
-    uses_spi = settings.pressure.enabled and settings.pressure.spi_bus == 0
-    return dict.fromkeys(range(7, 12), "SPI") if uses_spi else {}
+    has_screen, pressure = settings.screen.model in screen.SIZES, settings.pressure
+    reserved: dict[int, str] = {}
+    if has_screen or (pressure.enabled and pressure.spi_bus == 0):
+        reserved |= dict.fromkeys(range(7, 12), "SPI")
+    if has_screen:
+        reserved |= dict.fromkeys(
+            (screen.DATA_PIN, screen.RESET_PIN, screen.LIGHT_PIN), "the screen"
+        )
+    return reserved

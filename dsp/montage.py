@@ -86,6 +86,13 @@ def positions(electrodes: Sequence[str]) -> FloatArray:
     return np.array([_positions()[name] for name in electrodes])
 
 
+def flat_positions(electrodes: Sequence[str]) -> FloatArray:
+    """(electrode, 2) for a map seen from above: Cz at the origin, and the equator at radius 1."""
+    x, y, z = positions(electrodes).T
+    radius, azimuth = np.arccos(z.clip(-1, 1)) / (np.pi / 2), np.arctan2(x, y)
+    return np.column_stack([radius * np.sin(azimuth), radius * np.cos(azimuth)])
+
+
 def sides(electrodes: Sequence[str]) -> FloatArray:
     """-1 over the left hemisphere, 1 over the right, and 0 on the midline."""
     return np.sign(positions(electrodes)[:, 0].round(6))

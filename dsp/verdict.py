@@ -62,7 +62,7 @@ def _missing_hand_area(name: str, engine: ResponseEngine) -> str | None:
         if electrode not in engine.electrodes:
             return f"No electrode at {electrode}, over the hand area: add it and repeat"
         if electrode in bad_electrodes(engine):
-            return f"{electrode} loose, over the hand area: press it down and repeat"
+            return f"{electrode} loose: press it down and repeat"
     return None
 
 

@@ -26,11 +26,12 @@ class Buttons:
             pins.claim_input(pin)
         # A button that is down from the start is stuck or miswired, and must not start an exam.
         self._down = {button: not pins.read(pin) for button, pin in wiring.items()}
+        self._never_up = {button for button, down in self._down.items() if down}
         self._changed_for = dict.fromkeys(wiring, 0)
         self.close = clock.repeat(self._poll)
 
-    def held(self) -> list[Button]:
-        return [button for button, down in self._down.items() if down]
+    def stuck(self) -> list[Button]:
+        return [button for button in self._wiring if button in self._never_up]
 
     def _poll(self) -> float:
         for button, pin in self._wiring.items():
@@ -42,4 +43,6 @@ class Buttons:
                 self._down[button], self._changed_for[button] = down, 0
                 if down:
                     self._pressed(button)
+                else:
+                    self._never_up.discard(button)
         return self._clock.now() + _POLL_S

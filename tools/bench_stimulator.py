@@ -1,6 +1,6 @@
-"""The stimulator's timing on emulated pins, while dPTE keeps every core busy.
+"""The stimulator's timing on emulated pins, while dPTE runs beside it without a break.
 
-python -m tools.bench_stimulator [--seconds N] [--no-priority]
+python -m tools.bench_stimulator [--seconds N] [--workers N] [--no-priority]
 """
 
 import argparse
@@ -26,26 +26,36 @@ def keep_busy() -> None:
         directed_pte(signals)
 
 
+def stolen_ticks() -> np.ndarray:
+    """Time that a virtual machine's host took away, and all time."""
+    ticks = [int(field) for field in Path("/proc/stat").read_text().split()[1:9]]
+    return np.array([ticks[7], sum(ticks)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", default="240")
     parser.add_argument("--no-priority", action="store_true", help="deny real-time priority")
+    parser.add_argument("--workers", type=int, default=1, help="processes that compute dPTE")
     args = parser.parse_args()
     command = [sys.executable, "-m", "device", "stimulate", "--steady", "--seconds", args.seconds]
     if args.no_priority:
         resource.setrlimit(resource.RLIMIT_RTPRIO, (0, 0))
         command = ["setpriv", "--bounding-set=-sys_nice", *command] if os.getuid() == 0 else command
-    for _ in range(os.cpu_count()):
+    for _ in range(args.workers):
         multiprocessing.Process(target=keep_busy, daemon=True).start()
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
         emulate_pi(Path(folder))
         import pinfiles
 
+        before = stolen_ticks()
         subprocess.run(command, check=True)
+        stolen, total = stolen_ticks() - before
         intervals = np.diff([at for at, high in pinfiles.changes(Wiring.valve) if high])
     print(
         f"On the valve's pin: rate {1 / intervals.mean() / RATE_HZ - 1:+.5%} from {RATE_HZ} Hz, "
-        f"interval SD {1000 * intervals.std(ddof=1):.3f} ms over {len(intervals)} intervals"
+        f"interval SD {1000 * intervals.std(ddof=1):.3f} ms over {len(intervals)} intervals; "
+        f"the host took {stolen / total:.2%} of the time"
     )
 
 

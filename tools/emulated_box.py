@@ -17,18 +17,15 @@ from device.exam.box import Box
 from device.exam.contact import check_electrodes
 from device.exam.machine import run_exam
 from device.exam.views import Outcome, Running
-from device.hardware import real_amplifier
+from device.hardware import real_parts
 from device.settings import AmplifierSettings, ExamSettings, Settings
 from device.sim.subject import Subject
 from device.store.folder import ExamFolder
 from dsp.infant import ModelledBackground, VirtualInfant
 from hal.buttons import Button
-from hal.clock import SystemClock
 from hal.eeg.cyton_emulator import CytonBoard, CytonEmulator
 from hal.eeg.cyton_packets import PACKETS_PER_S
-from hal.gpio import RpiPins
 from stim.guard import PressureSettings
-from stim.process import ProcessStimulator
 
 EMULATORS = Path(__file__).parent / "emulators"
 RESPONSE_UV = 12.0  # strong, so that short runs suffice
@@ -58,9 +55,7 @@ def emulated_box(settings: Settings) -> Iterator[tuple[Box, CytonEmulator]]:
     )
     with closing(CytonEmulator(CytonBoard(subject, settings.amplifier.board == "daisy"))) as cyton:
         settings = replace(settings, amplifier=replace(settings.amplifier, port=cyton.port))
-        clock, pins = SystemClock(), RpiPins()
-        stimulator = ProcessStimulator(pins, wiring, settings.pressure)
-        box = Box(settings, clock, pins, real_amplifier(settings.amplifier, clock), stimulator)
+        box = real_parts(settings).box
 
         def place_balloon() -> None:
             if isinstance(box.panel.view, Running):

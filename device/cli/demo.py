@@ -9,12 +9,12 @@ from pathlib import Path
 from device.cli.output import print_result, progress
 from device.errors import InputError
 from device.exam.contact import check_electrodes
-from device.exam.machine import RUNS, run_exam
+from device.exam.machine import run_exam
 from device.exam.views import Running
 from device.formats.reader import read_recording
 from device.settings import Settings
 from device.sim.box import SimBox
-from device.store.folder import MANIFEST, ExamFolder
+from device.store.folder import MANIFEST, RUN_NAMES, ExamFolder
 from hal.clock import SimClock
 
 _EXAM_ID = "demo"
@@ -25,12 +25,12 @@ def run(args: Namespace) -> None:
     settings, clock = Settings(), SimClock()
     box = SimBox(settings, clock, args.scenario, args.seed, background)
     path = _empty_folder(args.out)
-    with closing(box), progress(len(RUNS)) as bar:
+    with closing(box), progress(len(RUN_NAMES)) as bar:
 
         def follow() -> None:
             if isinstance(view := box.panel.view, Running):
                 bar.set_description_str(f"Recording: {view.run}", refresh=False)
-                bar.update(RUNS.index(view.run) + view.share_done - bar.n)
+                bar.update(RUN_NAMES.index(view.run) + view.share_done - bar.n)
 
         box.panel.on_tick.append(follow)
         box.add_nurse()
@@ -49,9 +49,9 @@ def _empty_folder(path: Path | None) -> Path:
     elif (path / MANIFEST).exists() and ExamFolder(path).id == _EXAM_ID:
         for earlier in ExamFolder(path).runs().values():
             earlier.unlink()
-    elif any((path / name).exists() for name in (MANIFEST, *(f"{run}.bdf" for run in RUNS))) or any(
-        path.glob("result.*")
-    ):
+    elif any(
+        (path / name).exists() for name in (MANIFEST, *(f"{run}.bdf" for run in RUN_NAMES))
+    ) or any(path.glob("result.*")):
         raise InputError(f"{path} already holds an exam or a result. Give --out a new folder.")
     path.mkdir(parents=True, exist_ok=True)
     return path

@@ -97,10 +97,57 @@ def _stimulate(parser: argparse.ArgumentParser) -> None:
     _json(parser)
 
 
+def _data(parser: argparse.ArgumentParser) -> None:
+    default = "/var/lib/ckcbox where it exists, else ckcbox-data"
+    parser.add_argument("--data", type=Path, metavar="DIR", help=f"the box's folder ({default})")
+
+
+def _serve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--sim", action="store_true", help="simulate every part, and an infant")
+    add("--speed", type=_positive, default=1, metavar="N", help="of the simulated clock")
+    _scenario(parser)
+    _data(parser)
+    _config(parser)
+
+
+def _ctl(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("action", choices=("status", "start", "stop"))
+    _exams(parser)
+
+
+def _exams(parser: argparse.ArgumentParser) -> None:
+    _data(parser)
+    _json(parser)
+
+
+def _export(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--to", type=Path, required=True, metavar="DIR")
+    _data(parser)
+
+
+def _prune(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--yes", action="store_true", help="remove them; otherwise only list them")
+    _data(parser)
+
+
+def _selftest(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sim", action="store_true", help="test the simulated box")
+    _config(parser)
+    _exams(parser)
+
+
 _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "demo": ("run a whole exam on a virtual infant", _demo),
     "analyze": ("find CKC, SI and a verdict in recorded runs", _analyze),
     "stimulate": ("work the balloon alone, and measure its timing", _stimulate),
+    "serve": ("run the bedside box", _serve),
+    "ctl": ("press a running box's buttons, or ask what it shows", _ctl),
+    "exams": ("list the stored exams", _exams),
+    "export": ("copy the stored exams to a stick or folder, and verify them", _export),
+    "prune": ("remove stored exams that were exported and verified", _prune),
+    "selftest": ("check each part, and say what to fix", _selftest),
+    "vent": ("open the valve and stop the pump", _config),
     "operator": ("list the inverse operators, or import the Helsinki one", _operator),
 }
 

@@ -1,11 +1,18 @@
 """The parts that an exam runs on, real or simulated."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 from device.exam.panel import Panel
 from device.settings import Settings
 from hal.amplifier import Amplifier
 from hal.buttons import Button, Buttons
 from hal.clock import Clock
+from hal.led import Led
 from hal.pins import Pins
+from hal.pressure import Spi
+from hal.screen import Screen
+from hal.usb import Usb
 from stim.stimulator import Stimulator
 
 
@@ -17,9 +24,12 @@ class Box:
         pins: Pins,
         amplifier: Amplifier,
         stimulator: Stimulator,
+        open_sensor: Callable[[], Spi],
     ) -> None:
         self.settings, self.clock, self.pins = settings, clock, pins
         self.amplifier, self.stimulator = amplifier, stimulator
+        self.open_sensor = open_sensor
+        self.led = Led(pins, settings.pins.led_red, settings.pins.led_green, settings.pins.led_blue)
         self.panel = Panel(clock, stimulator.stop)
         wiring = {Button.START: settings.pins.start_button, Button.STOP: settings.pins.stop_button}
         self.buttons = Buttons(pins, clock, wiring, self.panel.press)
@@ -30,3 +40,12 @@ class Box:
         finally:
             self.buttons.close()
             self.amplifier.close()
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A box, and what only the service uses."""
+
+    box: Box
+    usb: Usb
+    open_screen: Callable[[], Screen] | None

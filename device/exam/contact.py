@@ -8,6 +8,7 @@ from hal.amplifier import collect
 from hal.buttons import Button
 
 _LISTEN_S = 1.0
+_SHOW_S = 1.5
 _RAILED_SHARE = 0.95
 _NAMED = 3  # more loose electrodes than this are shown on the map only
 
@@ -31,11 +32,11 @@ def _advice(good: dict[str, bool], dead: list[str]) -> str:
     if not poor:
         return "Good contact"
     if len(poor) == len(good):
-        return "No contact: check the reference and ground"
+        return "Check reference and ground"
     if 0 < len(dead) <= _NAMED:
         return f"{', '.join(dead)} off: check the lead"
     if len(poor) > _NAMED:
-        return f"{len(poor)} loose: press down those marked"
+        return f"{len(poor)} loose: press them down"
     return f"{', '.join(poor)} loose: press {'it' if len(poor) == 1 else 'them'} down"
 
 
@@ -45,6 +46,8 @@ def check_electrodes(box: Box) -> bool:
     while True:
         contact = measure_contact(box)
         box.panel.show(contact)
-        button = box.panel.tick()
+        until_s = box.clock.now() + _SHOW_S
+        while (button := box.panel.tick()) is None and box.clock.now() < until_s:
+            pass
         if button or all(contact.good.values()):
             return button != Button.STOP

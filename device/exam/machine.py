@@ -3,22 +3,21 @@
 from device.exam.box import Box
 from device.exam.run import record_run
 from device.exam.views import Busy, Fault, Outcome, Prompt, View
-from device.store.folder import ExamFolder
+from device.store.folder import RUN_NAMES, ExamFolder
 from dsp.analysis import ExamAnalysis
 from dsp.operator import operator_for
-from dsp.results import CONTROL, Verdict
+from dsp.results import Verdict
 from hal.buttons import Button
+from stim.events import End
 
-RUNS = (CONTROL, "right", "left")
 _WORTH_REPEATING = (Verdict.INCONCLUSIVE, Verdict.INTERFERENCE)
 
 
 def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
-    """Returns once the exam is stored; None where every run was skipped."""
+    """Returns once the exam is stored; None where every run was skipped or stopped."""
     analysis = ExamAnalysis(operator_for(box.settings.amplifier.cap), box.settings.analysis)
-    for name in RUNS:
-        _take_run(box, folder, analysis, name)
-    if not folder.runs():
+    ends = [_take_run(box, folder, analysis, name) for name in RUN_NAMES]
+    if all(end is None or end.stopped for end in ends):
         return None
     box.panel.show(Busy("Saving", "running"))
     result = folder.with_warnings(analysis.result())
@@ -26,9 +25,10 @@ def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
     return Outcome(folder.id, result)
 
 
-def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -> None:
+def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -> End | None:
+    """How its last attempt ended."""
     question: View = Prompt(name)
-    offered_repeat = False
+    offered_repeat, end = False, None
     while box.panel.ask(question) == Button.START:
         path = folder.new_run(name)
         end = record_run(box, name, path)
@@ -43,4 +43,5 @@ def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -
         elif result.verdict in _WORTH_REPEATING and not offered_repeat:
             question, offered_repeat = Prompt(name, result.reason), True
         else:
-            return
+            break
+    return end

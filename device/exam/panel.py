@@ -23,10 +23,12 @@ class Panel:
             self._on_stop()
         self._presses.append(button)
 
-    def show(self, view: View) -> None:
-        """A press that was meant for another kind of view must not answer this one."""
-        if type(view) is not type(self.view):
+    def show(self, view: View, *, forget_presses: bool = False) -> None:
+        """A start that was meant for another kind of view never answers this one."""
+        if forget_presses:
             self._presses.clear()
+        while type(view) is not type(self.view) and Button.START in self._presses.copy():
+            self._presses.remove(Button.START)
         self.view = view
         self._notify()
 
@@ -37,8 +39,7 @@ class Panel:
         return self._presses.popleft() if self._presses else None
 
     def ask(self, view: View) -> Button:
-        self._presses.clear()
-        self.show(view)
+        self.show(view, forget_presses=True)
         while (button := self.tick()) is None:
             pass
         return button

@@ -14,6 +14,13 @@ class Busy:
 
 
 @dataclass(frozen=True)
+class Ready:
+    not_exported: int
+    date_is_set: bool
+    state = "idle"
+
+
+@dataclass(frozen=True)
 class Contact:
     good: dict[str, bool]  # per electrode
     advice: str
@@ -53,4 +60,26 @@ class Fault:
     state = "fault"
 
 
-View = Busy | Contact | Prompt | Running | Outcome | Fault
+@dataclass(frozen=True)
+class ExportOffer:
+    exams: int
+    state = "waiting"
+
+
+@dataclass(frozen=True)
+class Exporting:
+    done: int
+    exams: int
+    share_done: float
+    state = "running"
+
+
+@dataclass(frozen=True)
+class Exported:
+    exams: int
+    state = "idle"
+
+
+View = (
+    Busy | Ready | Contact | Prompt | Running | Outcome | Fault | ExportOffer | Exporting | Exported
+)

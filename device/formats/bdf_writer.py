@@ -11,11 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
+from device.store.files import sync_folder
 from dsp.arrays import FloatArray
 
 FULL_SCALE = 2**23 - 1
 _COUNT_AT = 236  # the header's field for the number of records
 _ANNOTATION_SAMPLES = 200
+_LONGEST_HEADER = 256 * 130
 _LONGEST_TEXT = 160
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
 
@@ -82,6 +84,7 @@ class BdfWriter:
         self.seconds = 0
         self._file = path.open("xb")
         self._file.write(_header(signals, start))
+        sync_folder(path.parent)
 
     def write_second(self, rows: Sequence[FloatArray], annotations: Sequence[Annotation]) -> None:
         digital = [signal.digital(row) for signal, row in zip(self._signals, rows, strict=True)]
@@ -97,3 +100,26 @@ class BdfWriter:
 
     def close(self) -> None:
         self._file.close()
+
+
+def repair(path: Path) -> int:
+    """Cuts one of these files to its whole records after a crash. Returns their number."""
+    with path.open("r+b") as file:
+        try:
+            signals = int(file.read(256)[252:])
+            file.seek(256 + 216 * signals)
+            record_bytes = 3 * sum(int(file.read(8)) for _ in range(signals))
+        except ValueError:  # the header never reached the disk
+            return int(file.seek(0, os.SEEK_END) > _LONGEST_HEADER)
+        header_bytes = 256 * (signals + 1)
+        records = max(file.seek(0, os.SEEK_END) - header_bytes, 0) // record_bytes
+        # After a power cut a file can be longer than what was written, and end in zeros.
+        while records:
+            file.seek(header_bytes + records * record_bytes - 3 * _ANNOTATION_SAMPLES)
+            if file.read(1) == b"+":
+                break
+            records -= 1
+        file.truncate(header_bytes + records * record_bytes)
+        os.pwrite(file.fileno(), _fields(8, records), _COUNT_AT)
+        os.fsync(file.fileno())
+    return records

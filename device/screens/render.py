@@ -2,14 +2,139 @@
 
 from PIL import Image
 
-from device.screens.canvas import Canvas
+from device.exam import views
+from device.screens.canvas import (
+    AMBER,
+    BAR,
+    BLUE,
+    GREEN,
+    GREY,
+    MARGIN,
+    RED,
+    SLATE,
+    WHITE,
+    Canvas,
+    Colour,
+)
+from device.screens.head_map import draw_contact
 from device.screens.outcome import draw_outcome
-from dsp.results import ExamResult
 
 SQUARE = (240, 240)
+_TITLES = {"control": "Control", "right": "Right hand", "left": "Left hand"}
+_INSTRUCTIONS = {
+    "control": ("Keep the balloon", "OUT", "of both hands"),
+    "right": ("Balloon in the", "RIGHT", "hand of the baby"),
+    "left": ("Balloon in the", "LEFT", "hand of the baby"),
+}
 
 
-def render_outcome(result: ExamResult) -> Image.Image:
-    canvas = Canvas(SQUARE)
-    draw_outcome(canvas, result)
+def render(view: views.View, size: tuple[int, int] = SQUARE) -> Image.Image:
+    canvas = Canvas(size)
+    match view:
+        case views.Busy():
+            canvas.header("ckcbox", GREY)
+            canvas.paragraph(BAR + 20, 180, view.doing, 42, WHITE, bold=True)
+            canvas.text((canvas.middle, 196), "Please wait", 24, GREY, bold=False)
+        case views.Ready():
+            _ready(canvas, view)
+        case views.Contact():
+            draw_contact(canvas, view)
+        case views.Prompt():
+            _prompt(canvas, view)
+        case views.Running():
+            _running(canvas, view)
+        case views.Outcome():
+            draw_outcome(canvas, view.result, view.exam_id)
+        case views.Fault():
+            canvas.header("FAULT", RED)
+            canvas.badge((canvas.width - 22, BAR / 2), 12, "!", WHITE)
+            _cause_and_remedy(canvas, view.cause, view.remedy, RED)
+            canvas.footer("Try again", view.stop_does)
+        case views.ExportOffer():
+            canvas.header("USB stick", BLUE)
+            _three_lines(canvas, "Copy", _exams(view.exams), "to the stick?")
+            canvas.footer("Copy", "Not now")
+        case views.Exporting():
+            canvas.header("Copying", BLUE)
+            canvas.text((canvas.middle, 84), f"{view.done + 1} of {view.exams}", 52)
+            _bar(canvas, 128, view.share_done, BLUE)
+            canvas.text((canvas.middle, 190), "Leave the stick in", 30, AMBER)
+        case views.Exported():
+            canvas.header("USB stick", GREEN)
+            canvas.badge((canvas.middle, 82), 32, "tick", GREEN)
+            canvas.text((canvas.middle, 144), "Safe to remove", 36)
+            copied = f"{_exams(view.exams)} copied" if view.exams else "Nothing new to copy"
+            canvas.text((canvas.middle, 182), copied, 24, GREY, bold=False)
+            canvas.footer("Go on")
     return canvas.image()
+
+
+def _exams(count: int) -> str:
+    return f"{count} exam{'s' * (count != 1)}"
+
+
+def _step(run: str) -> str:
+    return f"{list(_TITLES).index(run) + 1} of {len(_TITLES)}"
+
+
+def _three_lines(canvas: Canvas, above: str, word: str, below: str) -> None:
+    canvas.text((canvas.middle, 62), above, 29, bold=False)
+    canvas.text((canvas.middle, 119), word, 72)
+    canvas.text((canvas.middle, 175), below, 29, bold=False)
+
+
+def _cause_and_remedy(canvas: Canvas, cause: str, remedy: str, colour: Colour) -> None:
+    bottom = canvas.height - BAR - 4
+    canvas.paragraph(BAR + 6, 116 if remedy else bottom, cause, 32, colour, bold=True)
+    canvas.paragraph(118, bottom, remedy[:1].upper() + remedy[1:], 25, WHITE)
+
+
+def _bar(canvas: Canvas, top: float, share: float, colour: Colour) -> None:
+    canvas.box((MARGIN, top, canvas.width - MARGIN, top + 16), SLATE, 8)
+    end = MARGIN + 16 + share * (canvas.width - 2 * MARGIN - 16)
+    canvas.box((MARGIN, top, end, top + 16), colour, 8)
+
+
+def _ready(canvas: Canvas, view: views.Ready) -> None:
+    canvas.header("ckcbox", BLUE, "Research only")
+    canvas.text((canvas.middle, 86), "Ready", 68)
+    canvas.text((canvas.middle, 142), "Put on the EEG cap", 27, bold=False)
+    notes = [f"{_exams(view.not_exported)} not on a stick"] * bool(view.not_exported)
+    notes += ["Date not set"] * (not view.date_is_set)
+    for line, note in enumerate(notes):
+        canvas.text((canvas.middle, 172 + 21 * line), note, 19, GREY, bold=False)
+    canvas.footer("Start exam")
+
+
+def _prompt(canvas: Canvas, view: views.Prompt) -> None:
+    if view.repeat_because:
+        canvas.header(_TITLES[view.run], AMBER, _step(view.run))
+        cause, _, remedy = view.repeat_because.partition(": ")
+        _cause_and_remedy(canvas, cause, remedy, AMBER)
+        canvas.footer("Repeat", "Go on")
+    else:
+        canvas.header(_TITLES[view.run], BLUE, _step(view.run))
+        _three_lines(canvas, *_INSTRUCTIONS[view.run])
+        canvas.footer("Start", "Skip")
+
+
+def _running(canvas: Canvas, view: views.Running) -> None:
+    canvas.header(_TITLES[view.run], BLUE, _step(view.run))
+    left, right = canvas.width * 0.26, canvas.width * 0.74
+    canvas.text((left, 56), "CKC", 22, GREY, bold=False)
+    canvas.text((left, 96), "–" if view.ckc is None else f"{view.ckc:.2f}", 48)
+    canvas.text((right, 56), "Time left", 22, GREY, bold=False)
+    minutes, seconds = divmod(view.seconds_left, 60)
+    canvas.text((right, 96), f"{minutes}:{seconds:02}", 48, room=canvas.width * 0.44)
+    _bar(canvas, 132, view.share_done, BLUE)
+    if view.loose:
+        names = ", ".join(view.loose) if len(view.loose) < 3 else str(len(view.loose))
+        status, colour = f"{names} loose: press down", AMBER
+    elif view.found and view.run == "control":
+        status, colour = "Interference seen", AMBER
+    elif view.found:
+        status, colour = "Response seen", GREEN
+    else:
+        status, colour = "Recording", GREY
+    canvas.text((canvas.middle, 177), status, 28, colour)
+    canvas.footer(stop="Stop")

@@ -50,7 +50,8 @@ class SimBox(Box):
                 PressureGuard(self.air, settings.pressure) if settings.pressure.enabled else None
             ),
         )
-        super().__init__(settings, clock, pins, SimAmplifier(info, clock, self.subject), stimulator)
+        board = SimAmplifier(info, clock, self.subject)
+        super().__init__(settings, clock, pins, board, stimulator, lambda: self.air)
         self.panel.on_tick.append(self._place_balloon)
 
     def _place_balloon(self) -> None:

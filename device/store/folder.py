@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import json
+import re
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from itertools import count
 from pathlib import Path
@@ -11,9 +13,12 @@ from typing import Any
 
 from device import __version__
 from device.errors import InputError
+from device.exam.views import Outcome
+from device.formats.bdf_writer import repair
 from device.formats.reader import read_recording
-from device.screens.render import render_outcome
+from device.screens.render import render
 from device.settings import Settings
+from device.store.checksums import SUMS
 from device.store.files import sync_folder, to_json, write_whole
 from device.store.result_json import result_to_dict
 from dsp import Recording
@@ -23,9 +28,11 @@ from dsp.results import ExamResult
 from hal.clock import Clock
 
 FORMAT = 1
+_FAT_NAME = re.compile(r"\w[\w .-]*\w", re.ASCII)
 MANIFEST = "exam.json"
 RESULT = "result.json"
 PICTURE = "result.png"
+RECORDING, COMPLETE, INTERRUPTED = "recording", "complete", "interrupted"
 RUN_NAMES = ("control", "right", "left")
 
 
@@ -45,17 +52,24 @@ class ExamFolder:
 
     @classmethod
     def create(
-        cls, path: Path, exam_id: str, settings: Settings, clock: Clock, *, simulated: bool
+        cls,
+        path: Path,
+        exam_id: str,
+        settings: Settings,
+        clock: Clock,
+        *,
+        simulated: bool,
+        warnings: Sequence[str] = (),
     ) -> ExamFolder:
         manifest = {
             "format": FORMAT,
             "id": exam_id,
-            "state": "recording",
+            "state": RECORDING,
             "started": clock.date().isoformat(timespec="seconds"),
             "simulated": simulated,
             "software": __version__,
             "operator": operator_for(settings.amplifier.cap).name,
-            "warnings": ["This exam is simulated: no baby was recorded"] if simulated else [],
+            "warnings": [*["This exam is simulated: no baby was recorded"] * simulated, *warnings],
             "settings": asdict(settings),
         }
         write_whole(path / MANIFEST, to_json(manifest).encode())
@@ -87,19 +101,37 @@ class ExamFolder:
     def with_warnings(self, result: ExamResult) -> ExamResult:
         """Adds what the folder knows and the recordings do not."""
         skipped = [f"{name}: not recorded" for name in RUN_NAMES[1:] if name not in result.runs]
+        skipped += ["This exam was interrupted"] * (self.state == INTERRUPTED)
         return replace(result, warnings=(*self.manifest["warnings"], *skipped, *result.warnings))
 
     def complete(self, result: ExamResult) -> None:
-        save_result(result, self.path)
-        self._set_state("complete")
+        save_result(result, self.path, self.id)
+        self.manifest["verdict"] = result.verdict
+        self._set_state(COMPLETE)
+
+    def interrupt(self) -> None:
+        """Keeps all that reached the disk, in files that open."""
+        for leftover in self.path.glob(".*.part"):
+            leftover.unlink()
+        for run in self.path.glob("*.bdf"):
+            if not repair(run):
+                run.unlink()  # it holds not one sample
+        self._set_state(INTERRUPTED)
+
+    def files(self) -> list[str]:
+        """The plain files whose names any stick can hold."""
+        paths = (path for path in self.path.iterdir() if path.is_file() and not path.is_symlink())
+        return sorted(
+            path.name for path in paths if _FAT_NAME.fullmatch(path.name) and path.name != SUMS
+        )
 
     def _set_state(self, state: str) -> None:
         self.manifest["state"] = state
         write_whole(self.path / MANIFEST, to_json(self.manifest).encode())
 
 
-def save_result(result: ExamResult, folder: Path) -> None:
+def save_result(result: ExamResult, folder: Path, exam_id: str = "") -> None:
     picture = io.BytesIO()
-    render_outcome(result).save(picture, "PNG")
+    render(Outcome(exam_id, result)).save(picture, "PNG")
     write_whole(folder / PICTURE, picture.getvalue())
     write_whole(folder / RESULT, to_json(result_to_dict(result)).encode())

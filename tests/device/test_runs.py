@@ -120,7 +120,7 @@ def test_software_markers_find_the_response_and_are_declared(tmp_path):
         ({}, [], "Good contact"),
         ({5: 90}, [], "C3 loose: press it down"),
         ({}, [5], "C3 off: check the lead"),
-        ({}, list(range(16)), "No contact: check the reference and ground"),
+        ({}, list(range(16)), "Check reference and ground"),
     ],
 )
 def test_the_electrode_check_names_what_to_fix(kohm, railed, advice):

@@ -5,6 +5,7 @@ import time
 import pinfiles
 
 from hal.pneumatics import Pneumatics
+from hal.screen import DATA_PIN
 from stim.outputs import Wiring
 
 
@@ -12,6 +13,7 @@ class SpiDev:
     mode = max_speed_hz = 0
 
     def open(self, bus, device):
+        self._log = pinfiles.folder() / f"spi{bus}.{device}"
         self._air = Pneumatics(
             time.monotonic,
             lambda: pinfiles.level(Wiring.valve),
@@ -24,6 +26,13 @@ class SpiDev:
         fault = pinfiles.folder() / "fault"
         self._air.fault = fault.read_text() if fault.exists() else None
         return self._air.xfer2(values)
+
+    def writebytes(self, values):
+        """Appends to a file the level of the screen's data pin, the length, and the bytes."""
+        if len(values) > 4096:
+            raise OverflowError("Argument list size exceeds 4096 bytes.")
+        with self._log.open("ab") as file:
+            file.write(bytes([pinfiles.level(DATA_PIN), *len(values).to_bytes(2), *values]))
 
     def close(self):
         del self._air

@@ -56,6 +56,7 @@ def input(pin):
 
 
 def cleanup(pin=None):
-    for each in list(_claims) if pin is None else [pin]:
+    pins = _claims if pin is None else pin if isinstance(pin, list) else [pin]
+    for each in list(pins):
         if each in _claims:
             _claims.pop(each)[0].close()

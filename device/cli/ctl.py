@@ -1,0 +1,16 @@
+"""`ckcbox ctl`: the two buttons, and what the box is showing."""
+
+from argparse import Namespace
+
+from device.service.control import request
+from device.store.files import to_json
+from device.store.location import data_folder
+
+
+def run(args: Namespace) -> None:
+    status = request(data_folder(args.data), args.action)
+    if args.json:
+        print(to_json(status), end="")
+    else:
+        left = "" if status["seconds_left"] is None else f", {status['seconds_left']} s left"
+        print(f"{status['state']}: {status['message']}{left}")

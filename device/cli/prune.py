@@ -1,0 +1,24 @@
+"""`ckcbox prune`: removes exams that were exported and verified."""
+
+from argparse import Namespace
+
+from device.errors import InputError
+from device.store.location import data_folder
+from device.store.store import Store
+
+
+def run(args: Namespace) -> None:
+    store = Store(data_folder(args.data))
+    store.require_existing()
+    with store.lock("export") as free:
+        if not free:
+            raise InputError("An export is running. Wait for it to end.")
+        exams = store.removable()
+        for exam in exams:
+            if args.yes:
+                store.remove_exported(exam)
+            print(f"{'Removed' if args.yes else 'Would remove'} {exam.id}")
+    if not exams:
+        print("No exam has been exported and verified, so none can be removed.")
+    elif not args.yes:
+        print("Add --yes to remove them.")

@@ -1,0 +1,80 @@
+"""`ckcbox selftest`: checks each part, and says what to fix."""
+
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+
+from device.exam.box import Parts
+from device.exam.views import Busy
+from device.hardware import real_amplifier, real_parts
+from device.screens.render import render
+from device.service.selftest import Finding, attempt, check_box, check_operator, check_storage
+from device.settings import Settings
+from device.settings_file import load_settings
+from device.sim.parts import simulated_parts
+from device.store.files import to_json
+from device.store.location import data_folder
+from device.store.store import Store, exam_bytes
+from hal.clock import SystemClock
+from hal.errors import HardwareError
+from hal.screen import Screen
+
+_USUAL_FS = 250
+
+
+def run(args: Namespace) -> None:
+    settings, data = load_settings(args.config), data_folder(args.data)
+    if Store(data).service_is_running():
+        raise HardwareError("The service holds the hardware", "run `systemctl stop ckcbox` first")
+    nearest = next(path for path in (data, *data.resolve().parents) if path.is_dir())
+    findings = [
+        check_storage(Store(nearest), exam_bytes(settings, _USUAL_FS)),
+        check_operator(settings.amplifier.cap),
+    ]
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            sim = args.sim and simulated_parts(settings, Path(scratch), None, "healthy")
+            findings += _check_parts(sim or real_parts(settings))
+        except HardwareError as error:
+            findings.append(Finding("box", False, error.cause, error.remedy))
+            findings.append(attempt("amplifier", lambda: _connect(settings)))
+
+    if args.json:
+        print(to_json([asdict(finding) for finding in findings]), end="")
+    else:
+        for finding in findings:
+            remedy = f": {finding.remedy}" * (not finding.ok)
+            print(f"{'ok' if finding.ok else 'FIX':4}{finding.part:10} {finding.text}{remedy}")
+    if failed := [finding for finding in findings if not finding.ok]:
+        raise HardwareError(failed[0].text, failed[0].remedy)
+
+
+def _check_parts(parts: Parts) -> list[Finding]:
+    with closing(parts.box) as box:
+        findings = [Finding("pins", True, "valve open to air, pump off"), *check_box(box)]
+        for colour in ("red", "green", "blue", "off"):
+            box.led.show(colour)
+            box.clock.sleep(0.5)
+        findings.append(Finding("LED", True, "driven; it should have shown red, green and blue"))
+        if open_screen := parts.open_screen:
+            findings.append(attempt("screen", lambda: _draw(open_screen)))
+        date = (
+            "set" if box.clock.date_is_set() else "not set: exams will say that dates may be wrong"
+        )
+        return [*findings, Finding("clock", True, date)]
+
+
+def _draw(open_screen: Callable[[], Screen]) -> str:
+    screen = open_screen()
+    screen.show(render(Busy("Screen test"), screen.size))
+    SystemClock().sleep(1)
+    return 'driven; it should have shown "Screen test"'
+
+
+def _connect(settings: Settings) -> str:
+    with closing(real_amplifier(settings.amplifier, SystemClock())) as amplifier:
+        amplifier.open()
+        return amplifier.info.name

@@ -1,0 +1,65 @@
+"""`ckcbox serve`: the box, from power-on."""
+
+import logging
+import os
+from argparse import Namespace
+from contextlib import ExitStack, suppress
+from functools import partial
+
+from device.cli.signals import signals_interrupt
+from device.errors import InputError
+from device.hardware import real_parts
+from device.service import status
+from device.service.blinker import Blinker
+from device.service.control import ControlServer
+from device.service.display import Display
+from device.service.loop import Service
+from device.service.notify import Notifier
+from device.settings_file import load_settings
+from device.sim.parts import simulated_parts
+from device.store.location import data_folder
+from device.store.store import Store
+from hal.clock import SystemClock
+
+log = logging.getLogger(__name__)
+
+
+def run(args: Namespace) -> None:
+    if not args.sim and (args.speed != 1 or args.scenario != "healthy"):
+        raise InputError("--speed and --scenario are for the simulator. Add --sim.")
+    logging.getLogger("device").setLevel(logging.INFO)
+    settings, store = load_settings(args.config), Store(data_folder(args.data))
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        stack.enter_context(signals_interrupt())
+        stack.callback(os.umask, os.umask(0o007))  # recordings are for the service's group alone
+        store.path.mkdir(parents=True, exist_ok=True)
+        if not stack.enter_context(store.lock("service", wait_s=2)):
+            raise InputError(f"A box already runs in {store.path}. Stop it, or use other --data.")
+        if args.sim:
+            parts = simulated_parts(settings, store.path, args.speed, args.scenario)
+        else:
+            parts = real_parts(settings)
+        box, panel = parts.box, parts.box.panel
+        stack.callback(box.close)
+        store.close_unfinished()
+
+        # People and systemd live in real time, however fast a simulated exam runs.
+        real_time = SystemClock()
+        stack.callback(Blinker(box.led, panel, real_time).close)
+        if parts.open_screen:
+            stack.callback(Display(parts.open_screen, panel, real_time).close)
+        stack.callback(ControlServer(store.path, partial(status.answer, panel)).close)
+        notifier, told = Notifier(real_time), ""
+
+        def tell() -> None:
+            nonlocal told
+            notifier.feed_watchdog()
+            if (text := status.describe(panel.view)) != told:
+                log.info("%s", told := text)
+                notifier.send(f"STATUS={text}")
+
+        notifier.send("READY=1")
+        stack.callback(notifier.send, "STOPPING=1")
+        stack.callback(box.stimulator.close)  # the first thing to happen on the way out
+        panel.on_tick.append(tell)
+        Service(box, store, parts.usb, label_simulated=args.sim).run()

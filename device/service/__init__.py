@@ -1,0 +1,1 @@
+"""The box as a service: from power-on to export."""

@@ -1,0 +1,89 @@
+"""Checks of each part. None inflates the balloon, which may be in a hand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from device.exam.box import Box
+from device.store.store import Store
+from dsp.operator import operator_for
+from hal.amplifier import collect
+from hal.errors import HardwareError
+from stim.guard import PressureGuard
+
+
+@dataclass(frozen=True)
+class Finding:
+    part: str
+    ok: bool
+    text: str
+    remedy: str = ""
+
+
+def attempt(part: str, check: Callable[[], str]) -> Finding:
+    try:
+        return Finding(part, True, check())
+    except HardwareError as error:
+        return Finding(part, False, error.cause, error.remedy)
+
+
+def check_box(box: Box) -> list[Finding]:
+    findings = [attempt("buttons", lambda: _buttons(box))]
+    if box.settings.pressure.enabled:
+        findings.append(attempt("pressure", lambda: _pressure(box)))
+    findings.append(attempt("amplifier", lambda: _amplifier(box)))
+    if findings[-1].ok and box.amplifier.info.has_trigger:
+        findings.append(attempt("trigger", lambda: _trigger(box)))
+    if not findings[-1].ok:
+        box.amplifier.close()
+    return findings
+
+
+def check_storage(store: Store, box_bytes: int) -> Finding:
+    return attempt("storage", lambda: f"room for {store.require_room(box_bytes)} exams")
+
+
+def check_operator(cap: tuple[str, ...]) -> Finding:
+    try:
+        return Finding("operator", True, operator_for(cap).name)
+    except (OSError, ValueError):
+        return Finding("operator", False, "The head model is damaged", "install ckcbox again")
+
+
+def _buttons(box: Box) -> str:
+    box.clock.sleep(0.1)
+    if stuck := box.buttons.stuck():
+        raise HardwareError(f"The {stuck[0]} button is stuck", "free it, or check its wires")
+    return "both are up"
+
+
+def _pressure(box: Box) -> str:
+    guard = PressureGuard(box.open_sensor(), box.settings.pressure)
+    guard.check_vented()
+    return f"{guard.read_kpa():.1f} kPa at rest"
+
+
+def _amplifier(box: Box) -> str:
+    box.amplifier.start()
+    lost = collect(box.amplifier, box.clock, 1).lost.mean()
+    box.amplifier.stop()
+    if lost > 0.2:
+        raise HardwareError("Poor radio link", "bring the amplifier closer to the dongle")
+    info = box.amplifier.info
+    return f"{info.name}: {info.channels} channels at {info.fs} Hz, {lost:.0%} lost"
+
+
+def _trigger(box: Box) -> str:
+    """Raises the trigger line alone, and looks for it in the amplifier's input."""
+    levels = []
+    box.amplifier.start()
+    for high in (True, False):
+        box.pins.write(box.settings.pins.trigger, high)
+        try:
+            line = collect(box.amplifier, box.clock, 0.6).trigger
+        finally:
+            box.pins.write(box.settings.pins.trigger, False)
+        levels.append(line[len(line) // 2 :].mean())
+    box.amplifier.stop()
+    if abs(levels[0] - levels[1]) < 0.9:
+        raise HardwareError("No trigger", "check the wire from the box to the amplifier")
+    return "reaches the amplifier" + ", inverted" * bool(levels[0] < levels[1])

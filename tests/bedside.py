@@ -1,0 +1,74 @@
+"""The service on a simulated box, worked by a script that can only look and press."""
+
+from contextlib import closing, suppress
+
+from device.exam.views import Outcome, Prompt
+from device.service.loop import Service
+from device.settings import ExamSettings, Settings
+from device.sim.box import SimBox
+from device.store.store import Store
+from hal.clock import SimClock
+from hal.usb import FolderUsb
+
+
+class ScriptEnded(BaseException):
+    pass
+
+
+class Bedside:
+    def __init__(self, folder, seconds=14, scenario="healthy", **settings):
+        self.settings = Settings(**{"exam": ExamSettings(run_seconds=seconds)} | settings)
+        self.box = SimBox(self.settings, SimClock(), scenario)
+        self.store, self.stick = Store(folder / "data"), folder / "stick"
+        self.store.path.mkdir(exist_ok=True)
+
+    @property
+    def view(self):
+        return self.box.panel.view
+
+    def play(self, script):
+        """`script` is a generator, resumed at every turn of the exam loop."""
+        failures = []
+
+        def turn():
+            try:
+                next(script)
+            except StopIteration:
+                raise ScriptEnded from None
+            except Exception as error:  # the service would take it for a fault of its own
+                failures.append(error)
+                raise ScriptEnded from None
+
+        self.box.panel.on_tick.append(turn)
+        with closing(self.box), suppress(ScriptEnded):
+            self.store.close_unfinished()
+            Service(self.box, self.store, FolderUsb(self.stick)).run()
+        if failures:
+            raise failures[0]
+
+    def wait(self, seconds):
+        until_s = self.box.clock.now() + seconds
+        while self.box.clock.now() < until_s:
+            yield
+
+    def see(self, kind):
+        until_s = self.box.clock.now() + 400
+        while not isinstance(self.view, kind):
+            assert self.box.clock.now() < until_s, f"waited for {kind} at {self.view}"
+            yield
+        return self.view
+
+    def press(self, button):
+        yield from self.wait(0.2)
+        before = self.view
+        self.box.push(getattr(self.settings.pins, f"{button}_button"))
+        until_s = self.box.clock.now() + 5
+        while self.view is before and self.box.clock.now() < until_s:
+            yield
+
+    def exam(self):
+        """Starts each run once, and returns the outcome."""
+        yield from self.press("start")
+        while not isinstance(view := (yield from self.see((Prompt, Outcome))), Outcome):
+            yield from self.press("stop" if view.repeat_because else "start")
+        return view
