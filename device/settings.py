@@ -18,6 +18,7 @@ DEFAULT_CAPS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ExamSettings:
+    protocol: str = "full"
     run_seconds: float = 240.0
 
 
@@ -25,6 +26,7 @@ class ExamSettings:
 class StimulusSettings:
     rate_hz: float = RATE_HZ
     duty: float = 0.5
+    steady: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,7 +34,10 @@ _RANGES: dict[str, tuple[float, float]] = {
     "analysis.reject_uv": (20, 5000),
     "analysis.fail_limit_uv": (0.1, 10),
 }
-_CHOICES: dict[str, tuple[object, ...]] = {"screen.model": (*screen.SIZES, "none")}
+_CHOICES: dict[str, tuple[object, ...]] = {
+    "exam.protocol": ("full", "quick"),
+    "screen.model": (*screen.SIZES, "none"),
+}
 
 
 def load_settings(path: Path | None) -> Settings:

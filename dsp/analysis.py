@@ -6,15 +6,17 @@ from dataclasses import replace
 from dsp import montage
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.interference import Interference
 from dsp.operator import Operator, operator_for
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
 from dsp.run_analysis import MeasuredRun, measure
 from dsp.spreading import spreading_index
-from dsp.verdict import decide
+from dsp.verdict import decide_control, decide_hand
 
 SI_ELECTRODES = 15  # working ones among the operator's; see docs/head-model.md
 SI_EPOCHS = 40
+SI_CHANCE = 30.0  # 19 in 20 unstimulated infants stay under it; see docs/validation.md
 
 
 def analyze_exam(
@@ -46,17 +48,23 @@ class ExamAnalysis:
     def __init__(self, operator: Operator, criteria: Criteria | None = None) -> None:
         self._operator, self._criteria = operator, criteria or Criteria()
         self._control: MeasuredRun | None = None
+        self.interference: Interference | None = None
         self._runs: dict[str, RunResult] = {}
         self._notes: dict[str, tuple[str, ...]] = {}
 
     def add(self, name: str, recording: Recording) -> RunResult:
         hand = name if name in montage.HANDS else None
-        engine = ResponseEngine.replay(recording, hand, self._criteria)
-        decided = decide(name, engine, recording.fault, self._criteria)
-        run = measure(name, recording, engine, decided, self._operator)
+        control = None if name == CONTROL else self.interference
+        engine = ResponseEngine.replay(recording, hand, self._criteria, control)
         if name == CONTROL:
-            self._control = run
-        self._runs[name] = run.result if name == CONTROL else self._with_si(name, run)
+            decided, self.interference = decide_control(engine, recording.fault)
+            self._control = measure(name, recording, engine, decided, self._operator)
+            self._runs[name] = self._control.result
+        else:
+            decided = decide_hand(name, engine, recording.fault, self._criteria)
+            self._runs[name] = self._with_si(
+                name, measure(name, recording, engine, decided, self._operator)
+            )
         self._notes[name] = recording.notes
         return self._runs[name]
 
@@ -66,8 +74,13 @@ class ExamAnalysis:
             warnings.append("No control run: interference is not ruled out, and there is no SI")
         elif self._control.result.verdict == Verdict.INCONCLUSIVE:
             warnings.append("The control run is inconclusive: interference is not ruled out")
+        elif self.interference:
+            warnings.append("The control run shows interference: a hand passes only apart from it")
+        control_uv = self._control.result.smallest_response_uv if self._control else None
         for name, run in self._runs.items():
-            warnings += [f"{name}: {note}" for note in self._notes[name]]
+            warnings += [f"{name}: {note}" for note in (*self._notes[name], *run.warnings)]
+            if run.response_uv and control_uv and run.response_uv < control_uv:
+                warnings.append(f"{name}: the control could not have shown interference this small")
             if bad := [electrode for electrode, channel in run.channels.items() if channel.bad]:
                 warnings.append(f"{name}: left out for bad signal: {', '.join(bad)}")
             if run.si_note and run.verdict == Verdict.PASS and self._control:
@@ -106,6 +119,7 @@ class ExamAnalysis:
         return replace(
             run.result,
             si=opposite.percent,
+            si_chance=SI_CHANCE,
             si_laterality=laterality(opposite.percent, same_side.percent),
             si_sources=tuple(self._operator.parcels[index] for index in opposite.sources),
             si_epochs=epochs,

@@ -1,18 +1,24 @@
 """The sequential test behind the verdict: it looks at the evidence as epochs arrive."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsp.arrays import BoolArray, ComplexArray
-from dsp.evidence import Evidence, weigh
-from dsp.stats import ALPHA
+from dsp.arrays import BoolArray, ComplexArray, IntArray
+from dsp.cadence import Epoch
+from dsp.evidence import RESPONSE, Evidence, weigh
+from dsp.heart import Heart
+from dsp.interference import Interference, follows_the_pump
 from dsp.templates import templates_for
 
 FEWEST_EPOCHS = 8
-_PASS_LOG_RATIO = -np.log(ALPHA)  # Ville's inequality: reached in at most ALPHA of null runs
-_LOOK_SPACING = 50  # later looks are 1/50 of the data apart, which keeps their mean cost constant
+# Without a response, a likelihood ratio ever reaches 150 in at most 1 run in 150 (Ville's
+# inequality). That leaves room under 1% for filters that are refitted at every look.
+_PASS_LOG_RATIO = np.log(150)
+_LOOK_SPACING = 25  # later looks are 1/25 of the data apart, which keeps their mean cost constant
+_LONGEST_BLOCK = 20  # in epochs; with a longer one, the schedule is a steady one
+_RHYTHM_POWER = 15  # over the noise; chance gives about 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,29 +26,46 @@ class Look:
     time_s: float  # of the last sample or trigger that it used
     electrodes: tuple[str, ...]
     evidence: Evidence
+    other_rhythm: bool  # one near the response frequency, which drifts against the movement
 
     @property
     def found(self) -> bool:
-        return bool(self.evidence.log_ratio >= _PASS_LOG_RATIO)
+        return bool(self.evidence.log_ratio >= _PASS_LOG_RATIO and not self.other_rhythm)
 
 
 class Detector:
-    def __init__(self, electrodes: Sequence[str], hand: str | None) -> None:
+    def __init__(
+        self,
+        electrodes: Sequence[str],
+        hand: str | None,
+        heart: Heart,
+        control: Interference | None,
+    ) -> None:
         self._electrodes = np.array(electrodes)
-        self._hand = hand
+        self._hand, self._heart, self.control = hand, heart, control
+        self._epochs: list[Epoch] = []
         self._spectra: list[ComplexArray] = []
         self._next_look = FEWEST_EPOCHS
+        self.latest: Look | None = None
         self.first_found: Look | None = None
 
-    def add(self, spectrum: ComplexArray, bad: BoolArray, time_s: float) -> None:
+    def add(self, epoch: Epoch, spectrum: ComplexArray, bad: BoolArray, time_s: float) -> None:
         """Takes a clean epoch's (electrode, bin) spectrum, and the electrodes to leave out."""
+        self._epochs.append(epoch)
         self._spectra.append(spectrum)
         count = len(self._spectra)
         if self.first_found is None and count >= self._next_look:
             self._next_look = count + 1 + count // _LOOK_SPACING
-            look = self.look(bad, time_s)
-            if look and look.found:
-                self.first_found = look
+            self.latest = self.look(bad, time_s)
+            if self.latest and self.latest.found:
+                self.first_found = self.latest
+
+    def _blocks(self) -> IntArray | None:
+        """The first epoch of each block, where the schedule has pauses."""
+        starts = np.flatnonzero(np.diff([epoch.block for epoch in self._epochs], prepend=-1))
+        paused = self._epochs[-1].block > 0
+        short = np.diff(starts, append=len(self._epochs)).max() <= _LONGEST_BLOCK
+        return starts if paused and short else None
 
     def look(self, bad: BoolArray, time_s: float) -> Look | None:
         """None where there is too little to test."""
@@ -50,4 +73,33 @@ class Detector:
             return None
         electrodes = tuple(self._electrodes[~bad].tolist())
         spectra = np.array(self._spectra)[:, ~bad]
-        return Look(time_s, electrodes, weigh(spectra, templates_for(electrodes, self._hand)))
+        nuisances = [self.control.nuisance(electrodes, spectra)] if self.control else []
+        if heart := self._heart.nuisance():
+            nuisances.append(replace(heart, patterns=heart.patterns[~bad]))
+        # A steady rhythm keeps its phase within a block, and loses it at each random pause.
+        blocks = self._blocks()
+        units = np.arange(len(spectra)) if blocks is None else blocks
+        evidence = weigh(spectra, templates_for(electrodes, self._hand), units, nuisances)
+        if evidence is None:
+            return None
+        return Look(time_s, electrodes, evidence, blocks is None and self._drifts(evidence.series))
+
+    def _drifts(self, series: ComplexArray) -> bool:
+        """Whether the series turns steadily more than it stands still."""
+        starts_s = np.array([epoch.start_s for epoch in self._epochs])
+        places = np.rint((starts_s - starts_s[0]) / (2 * self._epochs[-1].period_s)).astype(int)
+        padded = np.zeros(8 * (places[-1] + 1), dtype=complex)
+        padded[places] = series
+        power = np.abs(np.fft.fft(padded)) ** 2
+        noise = np.median(power) / np.log(2)
+        return bool(power.max() > max(2 * power[0], _RHYTHM_POWER * noise))
+
+    def interference(self, last: Look) -> Interference | None:
+        """What this run shows as a control, given its last look."""
+        spectra = np.array(self._spectra)[:, np.isin(self._electrodes, last.electrodes)]
+        blocks = self._blocks()
+        units = np.arange(0, len(spectra), 2) if blocks is None else blocks
+        if not (self.first_found or last.found or follows_the_pump(spectra, units)):
+            return None
+        locked = spectra[:, :, RESPONSE].mean(0).tolist()
+        return Interference(dict(zip(last.electrodes, locked, strict=True)), last.evidence.error_uv)

@@ -17,15 +17,18 @@ from dsp.arrays import BoolArray, FloatArray
 from dsp.cadence import Cadence, Epoch
 from dsp.coherence import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasors
 from dsp.criteria import Criteria
-from dsp.detector import Detector, Look
+from dsp.detector import FEWEST_EPOCHS, Detector, Look
 from dsp.filters import CausalFilter
+from dsp.heart import WINDOW_S, Heart
+from dsp.interference import Interference
 from dsp.quality import Screening
 from dsp.recording import Recording, Span
 from dsp.ring import Ring
 from dsp.splines import repair_matrix, repaired_csd_matrix
 
 _REACH_S = 24  # how far back an epoch may start when the triggers first show it
-_SLICE_S = 2
+_SLICE_S = 8
+_HEART_EVERY = FEWEST_EPOCHS  # so the first search comes just before the first look
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,33 +46,50 @@ class ResponseEngine:
         hand: str | None = None,
         reference: str | None = None,
         criteria: Criteria | None = None,
+        interference: Interference | None = None,
+        has_ecg: bool = False,  # as a further row of every chunk
     ) -> None:
         self.electrodes, self.fs = tuple(electrodes), fs
         self.cadence = Cadence()
         self.screening = Screening(electrodes, reference, (criteria or Criteria()).reject_uv)
-        self.detector = Detector(electrodes, hand)
+        self.heart = Heart(electrodes, fs)
+        self.detector = Detector(electrodes, hand, self.heart, interference)
         self.clean: list[CleanEpoch] = []
         self.rejected = 0
         self.curves: list[FloatArray] = []  # CKC per electrode after each clean epoch
-        self._filter = CausalFilter(fs, len(electrodes))
-        length = ceil((_REACH_S + 2 * _SLICE_S) * fs)
-        self._raw, self._filtered = Ring(len(electrodes), length), Ring(len(electrodes), length)
+        self._filter = CausalFilter(fs, rows := len(electrodes) + has_ecg)
+        length = ceil((_REACH_S + WINDOW_S + _SLICE_S + 1) * fs)
+        self._raw, self._filtered = Ring(rows, length), Ring(rows, length)
         self._pending: deque[Epoch] = deque()
         self._excluded: deque[Span] = deque()
         self._phasors = np.zeros(len(electrodes), dtype=complex)
         self._matrices: dict[bytes, tuple[FloatArray, FloatArray]] = {}
+        self._unsearched: list[Epoch] = []
         self._time_s = 0.0
 
     @classmethod
-    def replay(cls, recording: Recording, hand: str | None, criteria: Criteria) -> ResponseEngine:
+    def replay(
+        cls,
+        recording: Recording,
+        hand: str | None,
+        criteria: Criteria,
+        interference: Interference | None = None,
+    ) -> ResponseEngine:
         engine = cls(
             recording.electrodes,
             recording.fs,
             hand=hand,
             reference=recording.reference,
             criteria=criteria,
+            interference=interference,
+            has_ecg=recording.ecg is not None,
         )
-        engine.feed(recording.eeg_uv, recording.onsets_s, recording.excluded_s)
+        rows = (
+            recording.eeg_uv
+            if recording.ecg is None
+            else np.vstack([recording.eeg_uv, recording.ecg])
+        )
+        engine.feed(rows, recording.onsets_s, recording.excluded_s)
         return engine
 
     @property
@@ -110,14 +130,16 @@ class ResponseEngine:
         if start < 1 or self._time_s - epoch.start_s > _REACH_S or self._touches_gap(epoch):
             self.rejected += 1
             return
-        filtered = self._filtered.take(start - 1, stop)
-        bad, clean = self.screening.judge(self._raw.take(start, stop), filtered)
+        count = len(self.electrodes)
+        filtered = self._filtered.take(start - 1, stop)[:count]
+        bad, clean = self.screening.judge(self._raw.take(start, stop)[:count], filtered)
         if not clean:
             self.rejected += 1
             return
 
         cycles = (np.arange(start, stop) / self.fs - epoch.start_s) / epoch.period_s
-        waves = np.exp(-1j * np.pi * np.outer(cycles, evidence.BINS)) * 2 / len(cycles)
+        powers = np.vander(np.exp(-1j * np.pi * cycles), evidence.BINS[-1] + 1, increasing=True)
+        waves = np.ascontiguousarray(powers[:, evidence.BINS]) * (2 / len(cycles))
         repair, csd = self._matrices_for(bad)
         centred = filtered[:, 1:] - filtered[:, 1:].mean(1, keepdims=True)
         self._phasors += unit_phasors(csd @ (centred @ waves[:, evidence.RESPONSE]))
@@ -126,8 +148,15 @@ class ResponseEngine:
 
         # Differencing flattens the spectrum, so that slow waves do not leak into the response.
         gain = 2 * np.sin(2 * np.pi / (epoch.period_s * self.fs))
-        spectrum = repair @ (np.diff(filtered) @ waves) / gain
-        self.detector.add(spectrum, self.screening.bad_for_run, self._time_s)
+        spectrum = repair @ (np.diff(filtered) @ waves.view(float)) / gain
+        self._unsearched.append(epoch)
+        if len(self.clean) % _HEART_EVERY == 0 and not self.detector.first_found:
+            first = max(stop - round(WINDOW_S * self.fs), 0)
+            self.heart.search(
+                self._filtered.take(first, stop), first / self.fs, bad, self._unsearched
+            )
+            self._unsearched = []
+        self.detector.add(epoch, spectrum.view(complex), self.screening.bad_for_run, self._time_s)
 
     def _matrices_for(self, bad: BoolArray) -> tuple[FloatArray, FloatArray]:
         key = bad.tobytes()

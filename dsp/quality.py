@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsp import montage
-from dsp.arrays import BoolArray, FloatArray
+from dsp.arrays import BoolArray, FloatArray, middle
 
 _FLAT_SHARE = 0.02  # of the median electrode's range
 _REFERENCE_OFFSET_UV = 100  # a railed or stuck input is flat too, but far from zero
@@ -36,7 +36,7 @@ class Screening:
         """The electrodes that are bad in this (electrode, time) epoch, and whether it is clean."""
         bad = self._flat(raw_uv)
         # Against the median, a fault of the reference shows on the reference alone.
-        centred = filtered_uv - np.median(filtered_uv[~bad], axis=0) if not bad.all() else raw_uv
+        centred = filtered_uv - middle(filtered_uv[~bad]) if not bad.all() else raw_uv
         loud = np.abs(centred - centred.mean(1, keepdims=True)).max(1) > self._reject_uv
         if (loud | bad).sum() <= self._most_bad:  # more than that is the baby moving
             self._recent.append(loud)
@@ -47,7 +47,7 @@ class Screening:
 
     def _flat(self, raw_uv: FloatArray) -> BoolArray:
         ranges = np.ptp(raw_uv, axis=1)
-        flat = np.asarray(ranges <= _FLAT_SHARE * np.median(ranges))
+        flat = np.asarray(ranges <= _FLAT_SHARE * middle(ranges))
         for index in self._references:
             if flat[index] and abs(raw_uv[index, 0]) < _REFERENCE_OFFSET_UV:
                 flat[index] = False

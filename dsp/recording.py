@@ -17,6 +17,7 @@ class Recording:
     fs: float
     onsets_s: FloatArray = field(default_factory=lambda: np.empty(0))  # of each inflation
     excluded_s: tuple[Span, ...] = ()  # lost samples, and spans marked as artefact
+    ecg: FloatArray | None = None  # in any unit, sample for sample with the EEG
     reference: str | None = None  # the electrode that is known to be the reference
     fault: str | None = None  # why the run cannot be trusted, in words for the user
     notes: tuple[str, ...] = ()  # warnings from whatever read or recorded it
@@ -29,6 +30,8 @@ class Recording:
             raise ValueError(f"not electrodes of the 10-10 system: {', '.join(sorted(unknown))}")
         if len(set(self.electrodes)) < len(self.electrodes):
             raise ValueError("an electrode is named twice")
+        if self.ecg is not None and self.ecg.shape != self.eeg_uv.shape[1:]:
+            raise ValueError("ecg must have one value for each EEG sample")
         if not all(np.isfinite(row).all() for row in self.eeg_uv):
             raise ValueError("eeg_uv holds NaN or infinity: fill them and list them in excluded_s")
 

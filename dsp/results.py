@@ -50,13 +50,17 @@ class RunResult:
     rate_hz: float | None = None
     response_uv: float | None = None
     smallest_response_uv: float | None = None
+    p_verdict: float | None = None  # over all looks and electrodes
+    heart_bpm: float | None = None
     coverage: float | None = None  # these are percentages
     ckc_laterality: float | None = None
     si: float | None = None
+    si_chance: float | None = None
     si_laterality: float | None = None
     si_sources: tuple[str, ...] = ()
     si_epochs: int | None = None
     si_note: str | None = None  # why there is no SI
+    warnings: tuple[str, ...] = ()
     channels: dict[str, ChannelResult] = field(default_factory=dict)
     parcels: dict[str, ParcelResult] = field(default_factory=dict)
     ckc_by_epochs: tuple[float, ...] = ()  # at the peak channel, after 1, 2, ... epochs

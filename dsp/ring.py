@@ -11,9 +11,13 @@ class Ring:
         self.count = 0  # samples ever added
 
     def add(self, chunk: FloatArray) -> None:
-        places = np.arange(self.count, self.count + chunk.shape[1]) % self._data.shape[1]
-        self._data[:, places] = chunk
+        at = self.count % self._data.shape[1]
+        fits = min(chunk.shape[1], self._data.shape[1] - at)
+        self._data[:, at : at + fits] = chunk[:, :fits]
+        self._data[:, : chunk.shape[1] - fits] = chunk[:, fits:]
         self.count += chunk.shape[1]
 
     def take(self, start: int, stop: int) -> FloatArray:
-        return self._data.take(np.arange(start, stop), axis=1, mode="wrap")
+        at = start % self._data.shape[1]
+        first = self._data[:, at : at + stop - start]
+        return np.hstack([first, self._data[:, : stop - start - first.shape[1]]])

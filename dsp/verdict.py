@@ -1,50 +1,114 @@
 """From the engine's findings to a verdict, with its reason in a nurse's words."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from dsp import montage
 from dsp.criteria import Criteria
-from dsp.detector import FEWEST_EPOCHS
+from dsp.detector import FEWEST_EPOCHS, Look
 from dsp.engine import ResponseEngine
-from dsp.results import CONTROL, RunResult, Verdict
+from dsp.interference import Interference
+from dsp.results import RunResult, Verdict
 
 _FAIL_NEEDS_S = 55  # of clean data: the paper found some responses only after this long
+_GIVE_UP_S = 110  # and all of them by this time
+_INTERFERENCE = "Interference from the pump: move it and its wires away from the EEG leads"
 
 
-def decide(name: str, engine: ResponseEngine, fault: str | None, criteria: Criteria) -> RunResult:
+def decide_control(
+    engine: ResponseEngine, fault: str | None
+) -> tuple[RunResult, Interference | None]:
+    """Interference counts even in a run that ended in a fault."""
+    last = engine.last_look()
+    interference = engine.detector.interference(last) if last else None
+    if last is None or (fault and not interference):
+        return _unsure(fault or _why_too_little(engine)), None
+    if interference:
+        return _decided(engine, last, last, Verdict.INTERFERENCE, _INTERFERENCE), interference
+    reason = "Nothing follows the pump while the balloon is out"
+    return _decided(engine, last, last, Verdict.CLEAN, reason), None
+
+
+def decide_hand(
+    name: str, engine: ResponseEngine, fault: str | None, criteria: Criteria
+) -> RunResult:
     """A result that holds the verdict and what it rests on, and no published measure yet."""
-    period_s, first_s = engine.cadence.period_s, engine.cadence.first_s
+    last = engine.last_look()
+    found = engine.detector.first_found or (last if last and last.found else None)
     if fault:
         return _unsure(fault)
-    if period_s is None or first_s is None:
-        return _unsure("No steady triggers: check the trigger wire")
-    last = engine.last_look()
-    if last is None:
-        return _unsure(_why_too_little(engine))
+    if found and last and last.other_rhythm:
+        return _unsure(
+            "Another rhythm, close to the movement's: see the EEG, and repeat with pauses"
+        )
+    if found:
+        reason = "The brain responds to the movement"
+        reason += ", apart from the interference" * bool(engine.detector.control)
+        result = _decided(engine, found, last or found, Verdict.PASS, reason)
+        warnings = _side_warning(name, last or found)
+        return replace(result, response_uv=(last or found).evidence.response_uv, warnings=warnings)
+    if doubt := _why_no_fail(name, engine, last, criteria.fail_limit_uv):
+        return replace(_unsure(doubt), heart_bpm=engine.heart.rate_bpm)
+    assert last
+    reason = f"No response; one of {last.evidence.smallest_uv:.1f} µV or more would have shown"
+    return _decided(engine, last, last, Verdict.FAIL, reason)
 
-    found = engine.detector.first_found or (last if last.found else None)
-    smallest_uv = last.evidence.smallest_uv
-    if name == CONTROL and found:
-        verdict = Verdict.INTERFERENCE
-        reason = "Interference from the pump: move it and its wires away from the EEG leads"
-    elif name == CONTROL:
-        verdict, reason = Verdict.CLEAN, "Nothing follows the pump while the balloon is out"
-    elif found:
-        verdict, reason = Verdict.PASS, "The brain responds to the movement"
-    elif missing := _missing_hand_area(name, engine):
-        return _unsure(missing)
-    elif len(engine.clean) * 2 * period_s < _FAIL_NEEDS_S:
-        return _unsure(_why_too_little(engine))
-    elif smallest_uv > criteria.fail_limit_uv:
-        return _unsure("EEG too noisy to rule out a response: settle the baby and repeat")
-    else:
-        verdict = Verdict.FAIL
-        reason = f"No response; one of {smallest_uv:.1f} µV or more would have shown"
+
+def is_settled(name: str, engine: ResponseEngine, criteria: Criteria) -> bool:
+    """Whether a hand's run may end now: it has passed, or has failed with a wide margin."""
+    latest = engine.detector.latest
+    return engine.detector.first_found is not None or (
+        latest is not None
+        and _clean_s(engine) >= _GIVE_UP_S
+        and latest.evidence.log_ratio < 0
+        and not _why_no_fail(name, engine, latest, criteria.fail_limit_uv / 2)
+    )
+
+
+def _decided(
+    engine: ResponseEngine, by: Look, last: Look, verdict: Verdict, reason: str
+) -> RunResult:
+    strongest = max(by.evidence.log_ratio, last.evidence.log_ratio, 0)
     return RunResult(
         verdict=verdict,
         reason=reason,
-        seconds_to_verdict=(found or last).time_s - first_s,
-        response_uv=last.evidence.response_uv if found else None,
-        smallest_response_uv=smallest_uv,
+        seconds_to_verdict=by.time_s - (engine.cadence.first_s or 0),
+        smallest_response_uv=last.evidence.smallest_uv,
+        p_verdict=float(np.exp(-strongest)),
+        heart_bpm=engine.heart.rate_bpm,
     )
+
+
+def _clean_s(engine: ResponseEngine) -> float:
+    return 2 * len(engine.clean) * (engine.cadence.period_s or 0)
+
+
+def _why_no_fail(
+    name: str, engine: ResponseEngine, last: Look | None, limit_uv: float
+) -> str | None:
+    if engine.detector.control:
+        return _INTERFERENCE
+    if last is None:
+        return _why_too_little(engine)
+    if missing := _missing_hand_area(name, engine):
+        return missing
+    if engine.heart.is_locked and last.evidence.smallest_uv > limit_uv:
+        return "A heartbeat or valve spikes keep step with the movement: repeat with pauses"
+    if _clean_s(engine) < _FAIL_NEEDS_S:
+        return _why_too_little(engine)
+    if last.evidence.smallest_uv > limit_uv:
+        return "EEG too noisy to rule out a response: settle the baby and repeat"
+    return None
+
+
+def _side_warning(name: str, look: Look) -> tuple[str, ...]:
+    peak = look.electrodes[int(np.abs(look.evidence.pattern).argmax())]
+    if name in montage.HANDS and montage.sides([peak])[0] == -montage.OPPOSITE_SIDE[name]:
+        return (
+            f"the response is on the same side as the hand ({peak}): were hands or leads swapped?",
+        )
+    return ()
 
 
 def _unsure(reason: str) -> RunResult:
@@ -67,6 +131,8 @@ def _missing_hand_area(name: str, engine: ResponseEngine) -> str | None:
 
 
 def _why_too_little(engine: ResponseEngine) -> str:
+    if engine.cadence.period_s is None:
+        return "No steady triggers: check the trigger wire"
     bad = bad_electrodes(engine)
     if len(bad) > len(engine.electrodes) // 4:
         return f"Too many electrodes give no signal ({', '.join(bad)}): refit the cap"

@@ -1,13 +1,17 @@
 """When the balloon inflates. A schedule is plain data, checked against the safe limits."""
 
+import random
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 
 RATE_HZ = 1.78
 RATE_LIMITS_HZ = (0.5, 4.0)
 DUTY_LIMITS = (0.2, 0.6)
 LONGEST_INFLATION_S = 1.2
 LONGEST_RUN_S = 900.0
+_BLOCK_CYCLES = (8,) * 10 + (16,) * 5  # then _LONG_BLOCK: short at first, for an early verdict
+_LONG_BLOCK = 24
+_SHORTEST_PAUSE = 0.2  # in movement periods, as below: anything less could be taken for jitter
 _ROUNDING_S = 1e-9
 
 
@@ -32,8 +36,10 @@ class Schedule:
         return self.onsets_s[-1] + self.inflate_s
 
 
-def make_schedule(seconds: float, rate_hz: float = RATE_HZ, duty: float = 0.5) -> Schedule:
-    """As many inflations as end within `seconds`, and at least one."""
+def make_schedule(
+    seconds: float, rate_hz: float = RATE_HZ, duty: float = 0.5, pauses: random.Random | None = None
+) -> Schedule:
+    """As many inflations as end within `seconds`, and at least one. Steady without `pauses`."""
     for name, value, (low, high) in (
         ("the rate", rate_hz, RATE_LIMITS_HZ),
         ("the duty", duty, DUTY_LIMITS),
@@ -42,5 +48,19 @@ def make_schedule(seconds: float, rate_hz: float = RATE_HZ, duty: float = 0.5) -
         if not low <= value <= high:
             raise ValueError(f"{name} must be from {low:g} to {high:g}, and is {value:g}")
     inflate_s = duty / rate_hz
-    count = max(int((seconds - inflate_s) * rate_hz), 0) + 1
-    return Schedule(tuple(index / rate_hz for index in range(count)), inflate_s)
+    onsets_s, block_s = [], 0.0
+    for cycles in chain(_BLOCK_CYCLES, repeat(_LONG_BLOCK)):
+        onsets_s += [block_s + index / rate_hz for index in range(cycles)]
+        block_s += (cycles + (_pause(pauses) if pauses else 0)) / rate_hz
+        if block_s > seconds:
+            break
+    return Schedule((0, *(at for at in onsets_s[1:] if at + inflate_s <= seconds)), inflate_s)
+
+
+def _pause(rng: random.Random) -> float:
+    """In movement periods. It leaves any steady rhythm at a uniformly random response phase.
+
+    It is never near a whole period, where it could be taken for a missing trigger.
+    """
+    periods = _SHORTEST_PAUSE + rng.random()
+    return periods - 0.5 if periods > 1 - _SHORTEST_PAUSE else periods

@@ -11,6 +11,7 @@ from PIL import Image
 from device.exam import views
 from device.screens.render import render
 from device.settings import AmplifierSettings
+from dsp.analysis import SI_CHANCE
 from dsp.operator import shipped_operator
 from dsp.results import ExamResult, RunResult, Verdict
 from hal.screen import SIZES
@@ -35,7 +36,7 @@ def _outcome(**runs: RunResult) -> views.Outcome:
 
 def examples() -> dict[str, views.View]:
     cap = AmplifierSettings().inputs
-    passed = RunResult(verdict=Verdict.PASS, reason="", ckc=0.62, si=88)
+    passed = RunResult(verdict=Verdict.PASS, reason="", ckc=0.62, si=88, si_chance=SI_CHANCE)
     failed = RunResult(verdict=Verdict.FAIL, reason="", ckc=0.11)
     loose = "C4 loose: press it down and repeat"
     unsure = RunResult(verdict=Verdict.INCONCLUSIVE, reason=loose, ckc=0.14)

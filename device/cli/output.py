@@ -43,6 +43,7 @@ def _column(run: RunResult) -> dict[str, str]:
         "CKC laterality": _figure(run.ckc_laterality, "{:.0f}%"),
         "Coverage": _figure(run.coverage, "{:.0f}%"),
         "SI": _figure(run.si, "{:.0f}%"),
+        "SI by chance": _figure(run.si_chance, "up to {:.0f}%"),
         "SI laterality": _figure(run.si_laterality, "{:.0f}%"),
         "Epochs used": f"{run.epochs} of {run.epochs + run.epochs_rejected}",
     }

@@ -1,6 +1,7 @@
 """`ckcbox stimulate`: the stimulator alone, for a bench test or with another EEG system."""
 
 import os
+import random
 from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -23,8 +24,9 @@ from stim.timing import EDGE_COLUMNS, edge_row, measure_timing
 def run(args: Namespace) -> None:
     settings, clock = load_settings(args.config), SystemClock()
     rate_hz = args.rate or settings.stimulus.rate_hz
+    pauses = None if args.steady or settings.stimulus.steady else random.SystemRandom()
     try:
-        schedule = make_schedule(args.seconds, rate_hz, settings.stimulus.duty)
+        schedule = make_schedule(args.seconds, rate_hz, settings.stimulus.duty, pauses)
     except ValueError as error:
         raise InputError(f"Unsafe: {error}. Correct --seconds or --rate.") from error
 

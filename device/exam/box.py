@@ -1,5 +1,6 @@
 """The parts that an exam runs on, real or simulated."""
 
+import random
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -29,6 +30,7 @@ class Box:
         self.settings, self.clock, self.pins = settings, clock, pins
         self.amplifier, self.stimulator = amplifier, stimulator
         self.open_sensor = open_sensor
+        self.chance = random.Random()  # for the pauses
         self.led = Led(pins, settings.pins.led_red, settings.pins.led_green, settings.pins.led_blue)
         self.panel = Panel(clock, stimulator.stop)
         wiring = {Button.START: settings.pins.start_button, Button.STOP: settings.pins.stop_button}

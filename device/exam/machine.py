@@ -6,7 +6,7 @@ from device.exam.views import Busy, Fault, Outcome, Prompt, View
 from device.store.folder import RUN_NAMES, ExamFolder
 from dsp.analysis import ExamAnalysis
 from dsp.operator import operator_for
-from dsp.results import Verdict
+from dsp.results import CONTROL, Verdict
 from hal.buttons import Button
 from stim.events import End
 
@@ -31,7 +31,7 @@ def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -
     offered_repeat, end = False, None
     while box.panel.ask(question) == Button.START:
         path = folder.new_run(name)
-        end = record_run(box, name, path)
+        end, _ = record_run(box, name, path, None if name == CONTROL else analysis.interference)
         if not end.cause:
             box.panel.show(Busy("Analysing", "running"))
         result = analysis.add(name, folder.read_run(name))

@@ -15,6 +15,7 @@ from device.formats.bdf_writer import Annotation, BdfWriter, SignalHeader
 from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
 from dsp.engine import ResponseEngine
+from dsp.interference import Interference
 from dsp.recording import Span
 from dsp.triggers import EdgeFinder
 from hal.amplifier import Samples
@@ -31,7 +32,7 @@ _TRIGGER, _LOST, _TIME = -3, -2, -1  # the rows below the EEG in the buffer
 
 
 class Recorder:
-    def __init__(self, box: Box, name: str, path: Path) -> None:
+    def __init__(self, box: Box, name: str, path: Path, interference: Interference | None) -> None:
         amplifier, info = box.settings.amplifier, box.amplifier.info
         self._fs = info.fs
         self._inputs = [index for index, electrode in enumerate(amplifier.inputs) if electrode]
@@ -58,6 +59,7 @@ class Recorder:
             hand=name if name in montage.HANDS else None,
             reference=amplifier.reference_electrode,
             criteria=box.settings.analysis,
+            interference=interference,
         )
 
     def note(self, text: str) -> None:

@@ -5,7 +5,10 @@ from pathlib import Path
 from device.exam.box import Box
 from device.exam.recorder import Recorder
 from device.exam.views import Fault, Running
-from dsp.verdict import bad_electrodes
+from dsp.engine import ResponseEngine
+from dsp.interference import Interference
+from dsp.results import CONTROL
+from dsp.verdict import bad_electrodes, is_settled
 from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError
@@ -13,12 +16,15 @@ from stim.events import End
 from stim.schedule import make_schedule
 
 _MARGIN_S = 1.0  # recorded before the pump starts and after it stops
+_QUICK_CONTROL_S = 45.0
 _FIRST_CKC_EPOCHS = 8  # fewer give a high CKC by chance
 
 
-def record_run(box: Box, name: str, path: Path) -> End:
+def record_run(
+    box: Box, name: str, path: Path, interference: Interference | None = None
+) -> tuple[End, ResponseEngine]:
     """Whatever happens, the balloon is vented and what was recorded is in `path`."""
-    recorder = Recorder(box, name, path)
+    recorder = Recorder(box, name, path, interference)
     end = End("The box stopped during this run", "repeat it")
     try:
         end = _stimulate(box, name, recorder)
@@ -33,12 +39,15 @@ def record_run(box: Box, name: str, path: Path) -> End:
         if end.stopped:
             recorder.note("the stop button ended this run early")
         recorder.finish(f"{end.cause}: {end.remedy}" if end.cause else None)
-    return end
+    return end, recorder.engine
 
 
 def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
-    stimulus = box.settings.stimulus
-    schedule = make_schedule(box.settings.exam.run_seconds, stimulus.rate_hz, stimulus.duty)
+    stimulus, seconds = box.settings.stimulus, box.settings.exam.run_seconds
+    quick = box.settings.exam.protocol == "quick"
+    seconds = min(seconds, _QUICK_CONTROL_S) if quick and name == CONTROL else seconds
+    pauses = None if stimulus.steady else box.chance
+    schedule = make_schedule(seconds, stimulus.rate_hz, stimulus.duty, pauses)
     box.panel.show(_progress(name, recorder, 0, schedule.duration_s))
     box.amplifier.start()
     if _record_for(box, recorder, _MARGIN_S):
@@ -55,6 +64,14 @@ def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
         recorder.trigger_line.check()
         end = next((event for event in events if isinstance(event, End)), None)
         box.panel.show(_progress(name, recorder, box.clock.now() - started_s, schedule.duration_s))
+        if (
+            quick
+            and not end
+            and name != CONTROL
+            and is_settled(name, recorder.engine, box.settings.analysis)
+        ):
+            box.stimulator.close()
+            end = End()
     if end.cause:  # say so now: it may ask for the balloon to be taken out
         box.panel.show(Fault(end.cause, end.remedy))
     _record_for(box, recorder, _MARGIN_S)
@@ -68,7 +85,7 @@ def _record_for(box: Box, recorder: Recorder, seconds: float) -> bool:
     while missing > 0:
         stopped |= box.panel.tick() == Button.STOP
         samples = box.amplifier.read()
-        recorder.add(samples, [])
+        recorder.add(samples, box.stimulator.poll())
         missing -= len(samples.lost)
     return stopped
 

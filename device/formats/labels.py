@@ -11,3 +11,7 @@ def electrode_of(label: str) -> str | None:
     if not words or any(map(electrode_name, words[1:])):
         return None
     return electrode_name(words[0])
+
+
+def is_ecg(label: str) -> bool:
+    return bool(re.search("E[CK]G", label.upper()))

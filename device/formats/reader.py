@@ -8,7 +8,7 @@ import numpy as np
 
 from device.errors import InputError
 from device.formats import marks
-from device.formats.labels import electrode_of
+from device.formats.labels import electrode_of, is_ecg
 from dsp import Recording
 from dsp.filters import LOWEST_FS
 from dsp.montage import FEWEST_ELECTRODES
@@ -56,7 +56,10 @@ def read_recording(
         eeg_uv=np.array(
             [s.data * _MICROVOLTS.get(s.physical_dimension.lower(), 1) for s in signals.values()]
         ),
-        fs=rates.pop(),
+        fs=min(rates),
+        ecg=next(
+            (s.data for s in edf.signals if is_ecg(s.label) and s.sampling_frequency in rates), None
+        ),
         onsets_s=find_onsets(line.data, line.sampling_frequency) if line else np.empty(0),
         excluded_s=tuple(
             (a.onset, a.onset + (a.duration or 0)) for a in edf.annotations if a.text == marks.LOST

@@ -14,7 +14,7 @@ from dsp import montage
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict
 
 _WORDS = {Verdict.PASS: "PASS", Verdict.FAIL: "FAIL", Verdict.INCONCLUSIVE: "UNSURE"}
-_NOTE_HEIGHT = 36
+_NOTE_HEIGHT, _CHANCE_HEIGHT = 36, 20
 
 
 def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
@@ -23,12 +23,19 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
     names = list(montage.HANDS) if set(names) <= set(montage.HANDS) else names[:2]
     unsure = (run.reason for run in result.runs.values() if run.verdict == Verdict.INCONCLUSIVE)
     note = next(unsure, None) if result.verdict != Verdict.PASS else None
-    bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else 0)
+    if any(run.warnings for run in result.runs.values()):
+        note = note or "Response on the wrong side: were the hands swapped?"
+    chance = max((run.si_chance or 0 for run in result.runs.values()), default=0)
+    bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _CHANCE_HEIGHT if chance else 0)
     height = (bottom - BAR - 4) / 2
     for index, name in enumerate(names):
         _hand(canvas, BAR + 4 + index * height, height - 4, name, result.runs.get(name))
     if note:
         canvas.paragraph(bottom - 2, bottom + _NOTE_HEIGHT - 2, note, 17, AMBER)
+    elif chance:
+        canvas.text(
+            (canvas.middle, bottom + 8), f"SI by chance: up to {chance:.0f}%", 18, GREY, bold=False
+        )
     canvas.footer("New exam", "Clear")
 
 

@@ -1,9 +1,11 @@
 """A box whose every part behind `hal` is simulated."""
 
+from collections.abc import Mapping
+
 from device.exam.box import Box
 from device.exam.views import Running
 from device.settings import Settings
-from device.sim.subject import Subject, make_infant
+from device.sim.subject import SCENARIOS, Subject, make_infant
 from dsp import Recording
 from hal.amplifier import AmplifierInfo
 from hal.clock import SimClock
@@ -22,7 +24,7 @@ class SimBox(Box):
         self,
         settings: Settings,
         clock: SimClock,
-        scenario: str = "healthy",
+        scenario: str | Mapping[str, float] = "healthy",  # a name, or microvolts for each hand
         seed: int = 0,
         background: Recording | None = None,
         source_fs: int | None = None,  # where something other than the amplifier samples it
@@ -31,7 +33,8 @@ class SimBox(Box):
         wiring = settings.pins.stimulator
         fs = 125 if amplifier.board == "daisy" else 250
         info = AmplifierInfo(name="simulated", fs=fs, channels=len(amplifier.inputs))
-        self.infant = make_infant(amplifier.cap, source_fs or fs, scenario, seed, background)
+        sizes = SCENARIOS[scenario] if isinstance(scenario, str) else scenario
+        self.infant = make_infant(amplifier.cap, source_fs or fs, sizes, seed, background)
         self.subject = Subject(
             self.infant,
             amplifier,
@@ -52,6 +55,7 @@ class SimBox(Box):
         )
         board = SimAmplifier(info, clock, self.subject)
         super().__init__(settings, clock, pins, board, stimulator, lambda: self.air)
+        self.chance.seed(seed)
         self.panel.on_tick.append(self._place_balloon)
 
     def _place_balloon(self) -> None:

@@ -1,6 +1,6 @@
 """The virtual infant, as the inputs of an amplifier see it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -21,17 +21,21 @@ _SHORTEST_BACKGROUND_S = 20
 
 
 def make_infant(
-    cap: tuple[str, ...], fs: int, scenario: str, seed: int, background: Recording | None = None
+    cap: tuple[str, ...],
+    fs: int,
+    response_uv: Mapping[str, float],
+    seed: int,
+    background: Recording | None = None,
 ) -> VirtualInfant:
     if background is None:
-        return VirtualInfant(cap, fs, SCENARIOS[scenario], ModelledBackground(cap, fs, seed))
+        return VirtualInfant(cap, fs, response_uv, ModelledBackground(cap, fs, seed))
     if background.duration_s < _SHORTEST_BACKGROUND_S:
         raise InputError(f"The background is too short. Give {_SHORTEST_BACKGROUND_S} s or more.")
     none_bad = np.zeros(len(background.electrodes), dtype=bool)
     eeg = repair_matrix(background.electrodes, none_bad, cap) @ background.eeg_uv
     eeg, _ = filters.prepare(eeg, background.fs, fs)
     start = int(np.random.default_rng(seed).integers(eeg.shape[1]))
-    return VirtualInfant(cap, fs, SCENARIOS[scenario], RecordedBackground(eeg, start))
+    return VirtualInfant(cap, fs, response_uv, RecordedBackground(eeg, start))
 
 
 class Subject:

@@ -20,7 +20,9 @@ def result_to_dict(result: ExamResult) -> dict[str, Any]:
         "ckc_symmetry": result.ckc_symmetry,
         "si_symmetry": result.si_symmetry,
         "runs": {
-            name: {key: value for key, value in asdict(run).items() if key != "dpte"}
+            name: {
+                key: value for key, value in asdict(run).items() if key not in ("dpte", "warnings")
+            }
             for name, run in result.runs.items()
         },
     }

@@ -8,7 +8,7 @@ import pytest
 from device.exam.contact import measure_contact
 from device.exam.run import record_run
 from device.formats.reader import read_recording
-from device.settings import AmplifierSettings, ExamSettings, Settings
+from device.settings import AmplifierSettings, ExamSettings, Settings, StimulusSettings
 from device.sim.box import SimBox
 from dsp import analyze_exam
 from hal.clock import SimClock
@@ -47,7 +47,7 @@ def test_packet_loss_and_clock_error_barely_change_ckc(tmp_path, board):
 
     def through_the_wire(name, clock_error, loss):
         """The same EEG around the same inflations each time, so that only the wire differs."""
-        box, _ = wired_box(240, board)
+        box, _ = wired_box(240, board, stimulus=StimulusSettings(steady=True))
         wiring = box.settings.pins.stimulator
 
         def source(times_s):
@@ -134,7 +134,7 @@ def test_the_electrode_check_names_what_to_fix(kohm, railed, advice):
 @pytest.mark.parametrize("board", ["daisy", "cyton"])
 def test_a_real_time_exam_through_the_stimulator_process_and_brainflow(pi, tmp_path, board):
     settings = Settings(
-        exam=ExamSettings(run_seconds=22),
+        exam=ExamSettings(run_seconds=32),
         amplifier=AmplifierSettings(board=board),
         pressure=PressureSettings(enabled=True),
     )

@@ -18,6 +18,7 @@ from device.exam import views
 from device.formats.bdf_writer import BdfWriter
 from device.service.blinker import Blinker
 from device.service.display import Display
+from device.settings import ExamSettings
 from hal.clock import SimClock
 from hal.errors import HardwareError
 from stim.guard import PressureSettings
@@ -102,6 +103,25 @@ def test_a_run_can_be_stopped_and_repeated_and_another_skipped(tmp_path):
     bed.play(script())
     (exam,) = bed.store.exams()
     assert {"right.bdf", "right-attempt-1.bdf", "right-attempt-1-edges.csv"} <= set(exam.files())
+
+
+def test_a_quick_exam_ends_each_run_at_its_verdict(tmp_path, ckcbox):
+    bed = Bedside(tmp_path, scenario="one-sided", exam=ExamSettings(protocol="quick"))
+
+    def script():
+        yield from bed.see(views.Ready)
+        yield from bed.exam()
+
+    bed.play(script())
+    (exam,) = bed.store.exams()
+    stored = json.loads((exam.path / "result.json").read_text())
+    assert ckcbox.json("analyze", exam.path) == stored
+    assert [run["verdict"] for run in stored["runs"].values()] == ["clean", "pass", "fail"]
+    pumped_s = np.diff([at for at, _ in bed.box.pins.changes[22]])[::2]
+    assert pumped_s == pytest.approx(
+        [run["seconds_to_verdict"] for run in stored["runs"].values()], abs=2.5
+    )
+    assert pumped_s.max() < 200
 
 
 def test_it_recovers_from_faults_without_a_restart(tmp_path, monkeypatch):

@@ -1,0 +1,151 @@
+"""What must not fool the verdict."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import i0e
+
+from dsp import analyze_exam, evidence, montage
+from dsp.criteria import Criteria
+from dsp.engine import ResponseEngine
+from dsp.templates import templates_for
+from dsp.verdict import decide_hand
+from stim.schedule import make_schedule
+from tests.runs import make_run, trigger_line
+from tools.validation import trials
+
+AT_C3 = np.array(montage.PAPER) == "C3"
+
+
+def verdict(run):
+    return decide_hand("right", ResponseEngine.replay(run, "right", Criteria()), None, Criteria())
+
+
+def plus(run, pattern, wave):
+    return replace(
+        run, eeg_uv=run.eeg_uv + np.outer(pattern, wave(np.arange(run.eeg_uv.shape[1]) / run.fs))
+    )
+
+
+def qrs(rate_hz):
+    return lambda time: np.exp(-0.5 * (((time * rate_hz) % 1 - 0.5) / rate_hz / 0.014) ** 2)
+
+
+def with_heart(run, rate_hz, size_uv=60):
+    uneven = 0.3 * np.random.default_rng(1).standard_normal(19)
+    return plus(run, size_uv * (montage.positions(run.electrodes)[:, 0] + uneven), qrs(rate_hz))
+
+
+def with_pickup(run, pattern):
+    line = trigger_line(run.onsets_s, run.fs, run.eeg_uv.shape[1])
+    spikes = np.convolve(np.abs(np.diff(line, prepend=0)), np.exp(-np.arange(20) / 4))
+    return plus(run, pattern, lambda time: spikes[: len(time)])
+
+
+def test_the_likelihood_ratio_has_a_mean_of_one_without_a_response():
+    rng, templates = np.random.default_rng(0), templates_for(montage.CYTON, "right")
+    spectra = rng.standard_normal((8, 9, 18)).view(complex) * rng.lognormal(size=(8, 1, 1))
+    turns = np.exp(2j * np.pi * rng.random((1500, 8, 1, 1)))
+    ratios = np.exp(
+        [evidence.weigh(spectra * turn, templates, np.arange(8)).log_ratio for turn in turns]
+    )
+    assert ratios.mean() == pytest.approx(1, abs=0.2)
+
+
+def test_the_bessel_table_is_exact_enough():
+    values = np.geomspace(1e-3, 9000, 500)
+    np.testing.assert_allclose(evidence._log_i0(values), np.log(i0e(values)) + values, atol=1e-5)
+
+
+def test_a_heart_at_the_movement_rate_does_not_pass_and_hides_no_response():
+    alone = verdict(with_heart(make_run(), 1.78))
+    assert alone.verdict == "inconclusive"
+    assert "heartbeat" in alone.reason
+    assert alone.heart_bpm == pytest.approx(106.8, abs=1.5)
+    assert verdict(with_heart(make_run(8), 1.78)).verdict == "pass"
+    assert verdict(with_heart(make_run(4), 2.33)).verdict == "pass"
+    assert verdict(make_run(20)).heart_bpm is None
+
+
+def test_an_ecg_channel_reveals_a_heart_too_faint_for_the_eeg():
+    run = make_run(seconds=30)
+    ecg = -900 * qrs(2.2)(np.arange(run.eeg_uv.shape[1]) / run.fs) + run.eeg_uv[0]
+    assert verdict(replace(run, ecg=ecg)).heart_bpm == pytest.approx(132, abs=2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pauses_defeat_a_steady_rhythm_at_the_hand_area_and_keep_a_response(seed):
+    def rhythm(run):
+        return plus(run, 30 * AT_C3, lambda time: np.sin(2 * np.pi * 3.56 * time))
+
+    onsets = make_schedule(70, pauses=random.Random(seed)).onsets_s
+    assert verdict(rhythm(make_run(seed=seed, seconds=20))).verdict == "pass"  # what pauses are for
+    assert verdict(rhythm(make_run(seed=seed, onsets=onsets))).verdict != "pass"
+    assert verdict(make_run(5, seed=seed, onsets=onsets)).verdict == "pass"
+
+
+def test_pauses_are_few_short_and_uniform_in_phase():
+    schedules = [make_schedule(240, pauses=random.Random(seed)) for seed in range(200)]
+    periods = np.concatenate([np.diff(each.onsets_s) for each in schedules]) * 1.78
+    pauses = periods[periods > 1.01] - 1
+    assert len(pauses) / 200 < 26
+    assert 0.2 <= pauses.min() < pauses.max() <= 0.8
+    assert abs(np.exp(4j * np.pi * pauses).mean()) < 0.04
+
+
+def test_without_pauses_a_rhythm_that_drifts_off_is_named():
+    run = plus(make_run(), 15 * AT_C3, lambda time: np.sin(2 * np.pi * 3.58 * time))
+    assert "Another rhythm" in verdict(run).reason
+
+
+@pytest.mark.parametrize(
+    ("pattern", "response_uv", "expected"),
+    [("broad", 0, "inconclusive"), ("broad", 12, "pass"), ("at C3", 0, "inconclusive")],
+)
+def test_interference_in_the_control_allows_only_a_separate_response(
+    pattern, response_uv, expected
+):
+    pattern = 30 * (AT_C3 if pattern == "at C3" else np.random.default_rng(3).standard_normal(19))
+    control = with_pickup(make_run(seed=1), pattern)
+    exam = analyze_exam(
+        {"right": with_pickup(make_run(response_uv), 1.5 * pattern), "control": control}
+    )
+    assert exam.runs["control"].verdict == "interference"
+    assert (exam.verdict, exam.runs["right"].si) == (expected, None)
+    assert "interference" in exam.runs["right"].reason.lower()
+
+
+def test_a_smooth_hum_in_the_control_blocks_the_same_hum_in_a_hand():
+    def hum(run):
+        return plus(run, 5 * AT_C3, lambda time: np.sin(2 * np.pi * 3.56 * time))
+
+    exam = analyze_exam({"right": hum(make_run()), "control": hum(make_run(seed=1))})
+    assert (exam.verdict, exam.runs["control"].verdict) == ("inconclusive", "interference")
+
+
+def test_a_fail_states_a_size_that_would_indeed_have_been_found():
+    failed = verdict(make_run())
+    assert f"{failed.smallest_response_uv:.1f} µV" in failed.reason
+    found = [
+        verdict(make_run(failed.smallest_response_uv, seed=seed)).verdict for seed in range(12)
+    ]
+    assert found.count("pass") >= 8
+
+
+def test_a_response_on_the_side_of_the_hand_is_warned_of():
+    exam = analyze_exam(
+        {"right": make_run(8, "left", seconds=30), "left": make_run(8, "left", seconds=30)}
+    )
+    assert [warning[:5] for warning in exam.warnings if "swapped" in warning] == ["right"]
+
+
+def test_the_validation_trials_run_on_real_eeg(shared):
+    infant = shared / "data" / "infants" / "NORB00076.edf"
+    passed, seconds = trials.quick_exam(0, infant)
+    assert passed
+    assert seconds < 180
+    assert trials.steady_rhythm(1, seconds=60) == [False]
+    seizures = sorted((shared / "data" / "newborns").glob("*_seizure.edf"))
+    assert not any(trials.no_response(seed, path, 19)[0] for seed, path in enumerate(seizures))

@@ -1,0 +1,1 @@
+"""Measures the verdict on real EEG, and writes docs/validation.md."""

@@ -1,0 +1,130 @@
+"""Measures the verdict, and writes docs/validation.md. It takes about 45 minutes of one core.
+
+    python -m tools.validation REFERENCE_DIR
+
+docs/development.md describes the reference folder.
+"""
+
+import argparse
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import count, cycle, islice
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+from scipy.stats import binomtest
+
+from tools.validation import trials
+
+HERE = Path(__file__).parent
+SIZES_UV = (0.5, 1, 2, 4)
+ARTEFACT_UV = (5, 15, 45)
+
+
+def share(flags: np.ndarray) -> str:
+    low, high = binomtest(int(flags.sum()), len(flags)).proportion_ci()
+    return f"{flags.sum():.0f}: {flags.mean():.2%} ({low:.2%}–{high:.2%})"
+
+
+def found(passed: np.ndarray, seconds: np.ndarray) -> str:
+    median = np.median(seconds)
+    return f"{passed.mean():.0%}" + (f", {median:.0f} s" if np.isfinite(median) else "")
+
+
+class Experiments:
+    """Each method yields the rows of one table."""
+
+    def __init__(self, reference: Path, pool: ProcessPoolExecutor) -> None:
+        self._pool, self._seeds = pool, count()
+        self._infants = sorted((reference / "data" / "infants").glob("*.edf"))
+        self._newborns = sorted((reference / "data" / "newborns").glob("*.edf"))
+
+    def _run(self, trial: Callable, runs: int, *arguments: object) -> np.ndarray:
+        """(figure, run). An argument that is a list is cycled through."""
+        columns = [cycle(each if isinstance(each, list) else [each]) for each in arguments]
+        rows = self._pool.map(trial, list(islice(self._seeds, runs)), *columns, chunksize=2)
+        return np.array(list(rows), dtype=float).T
+
+    def false_passes(self) -> Iterator[list]:
+        groups = [(f"Infants, {n} electrodes", 352, self._infants, n) for n in trials.MONTAGES]
+        for name, word in (("seizures", "_seizure"), ("no seizure", "nonseizure")):
+            files = [path for path in self._newborns if word in path.name]
+            groups.append((f"Newborns, {name}, 30 s", 450, files, list(trials.MONTAGES)))
+        bursts = [path for path in self._newborns if "burst" in path.name]
+        groups.append(("Newborn, burst suppression", 120, bursts, list(trials.MONTAGES)))
+        everything = []
+        for name, *arguments in groups:
+            everything.append(figures := self._run(trials.no_response, *arguments))
+            yield [name, arguments[0], share(figures[0]), share(figures[4])]
+        figures = np.hstack(everything)
+        yield ["**All**", figures.shape[1], share(figures[0]), share(figures[4])]
+
+    def detection(self) -> Iterator[list]:
+        for electrodes, pauses in (*((n, False) for n in trials.MONTAGES), (17, True)):
+            runs = [
+                self._run(trials.response, 22, self._infants, electrodes, uv, pauses)
+                for uv in SIZES_UV
+            ]
+            name = f"{electrodes}" + ", with pauses" * pauses
+            yield [name, "ours", *(found(*figures[:2]) for figures in runs)]
+            yield ["", "published", *(found(*figures[4:6]) for figures in runs)]
+
+    def heart(self) -> Iterator[list]:
+        for size_uv in (0, 4):
+            figures = self._run(trials.heart, 84, self._infants, self._newborns, size_uv)
+            yield [f"{size_uv} µV", *(f"{figures[i].sum():.0f} of 84" for i in (0, 2, 4))]
+
+    def artefacts(self) -> Iterator[list]:
+        for kind in ("muscle", "mains", "breathing", "ECG"):
+            runs = [
+                self._run(trials.artefact, 11, self._infants, self._newborns, kind, uv)
+                for uv in ARTEFACT_UV
+            ]
+            yield [
+                kind,
+                *(f"{f[0].sum():.0f} / {f[4].sum():.0f} / {np.nanmean(f[6]):.2f}" for f in runs),
+            ]
+
+    def quick(self) -> Iterator[list]:
+        passed, seconds = self._run(trials.quick_exam, 22, self._infants)
+        yield [
+            f"{passed.sum():.0f} of 22",
+            *(f"{s:.0f} s" for s in np.percentile(seconds, [50, 100])),
+        ]
+
+    def si_chance(self) -> Iterator[list]:
+        for epochs in (40, 100, 200):
+            values = self._run(trials.spreading, 22, self._infants, [19, 17], epochs, (0,))[1:]
+            yield [epochs, *(f"{value:.0f}%" for value in np.percentile(values, [50, 95, 100]))]
+
+    def si_one_source(self) -> Iterator[list]:
+        sizes = (1, 2, 4, 8)
+        medians = np.median(self._run(trials.spreading, 11, self._infants, 19, 200, sizes), axis=1)
+        for size_uv, (ckc, si, _) in zip(sizes, medians.reshape(-1, 3), strict=True):
+            yield [f"{size_uv} µV", f"{ckc:.2f}", f"{si:.0f}%"]
+
+    def rhythms(self) -> Iterator[list]:
+        yield [1000, share(self._run(trials.steady_rhythm, 1000)[0])]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("reference", type=Path)
+    tables = {}
+    with ProcessPoolExecutor() as pool:
+        experiments = Experiments(parser.parse_args().reference, pool)
+        for name in (name for name in vars(Experiments) if not name.startswith("_")):
+            lines = []
+            for row in getattr(experiments, name)():
+                lines.append(f"| {' | '.join(map(str, row))} |")
+                print(name, lines[-1], flush=True)
+            tables[name] = "\n".join(lines)
+    page = (HERE / "page.md").read_text().format(**tables)
+    (HERE.parents[1] / "docs" / "validation.md").write_text(page)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,138 @@
+"""One seeded trial of each experiment. Each returns a row of numbers."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from device.exam.machine import run_exam
+from device.exam.run import record_run
+from device.settings import ExamSettings, Settings
+from device.sim.box import SimBox
+from device.store.folder import ExamFolder
+from dsp import Recording, montage, spreading_index
+from dsp.coherence import analytic_signal, from_wavelet_itc, unit_phasors
+from dsp.criteria import Criteria
+from dsp.engine import ResponseEngine
+from dsp.operator import operator_for
+from dsp.published import PublishedRun
+from dsp.results import Verdict
+from dsp.verdict import decide_hand
+from hal.clock import SimClock
+from hal.sim_amplifier import SimAmplifier
+from stim.schedule import RATE_HZ
+from tools.validation import material
+
+PUBLISHED_LOOKS = (12, 16, 20, 25, 30, 40, 50, 60, 80, 100, 120, 140, 170)
+MONTAGES = {19: montage.PAPER, 17: montage.DAISY, 9: montage.CYTON}
+_FAST_DISK = "/dev/shm" if Path("/dev/shm").is_dir() else None
+
+
+def _published(run: Recording, engine: ResponseEngine) -> PublishedRun:
+    return PublishedRun(run, engine, 2 / engine.cadence.period_s, operator_for(run.electrodes))
+
+
+def both_tests(run: Recording, hand: str = "right", looks: tuple[int, ...] = ()) -> list[float]:
+    """Ours: passed, seconds, failed, smallest response. Published: passed, seconds, CKC."""
+    engine = ResponseEngine.replay(run, hand, Criteria())
+    ours = decide_hand(hand, engine, None, Criteria())
+    passed = ours.verdict == Verdict.PASS
+    row = [passed, ours.seconds_to_verdict if passed else np.inf, ours.verdict == Verdict.FAIL]
+    row.append(ours.smallest_response_uv or np.nan)
+    published = _published(run, engine)
+    if not len(published):
+        return [*row, False, np.inf, np.nan]
+    epochs = published.csd_epochs()[~engine.screening.bad_for_run]
+    phasors = np.array(
+        [unit_phasors(analytic_signal(x, published.fs, published.frequency)) for x in epochs]
+    )
+    counts = [*(count for count in looks if count < len(published)), len(published)]
+    found = [from_wavelet_itc(abs(phasors[:, :n].mean(1)), published.fs, n) for n in counts]
+    first = next((n for n, look in zip(counts, found, strict=True) if look.significant.any()), 0)
+    passed = found[-1].significant.any()
+    seconds = engine.clean[first - 1].start_s + 2 / RATE_HZ - run.onsets_s[0] if passed else np.inf
+    return [*row, passed, seconds, found[-1].ckc.max()]
+
+
+def no_response(seed: int, path: Path, electrodes: int) -> list[float]:
+    rng = np.random.default_rng(seed)
+    run = material.sham(path, rng, rng.uniform(1.4, 2.2), MONTAGES[electrodes])
+    # Half go without the ECG channel, where there is one, as on the box.
+    return both_tests(
+        replace(run, ecg=run.ecg if rng.random() < 0.5 else None), montage.HANDS[seed % 2]
+    )
+
+
+def response(seed: int, path: Path, electrodes: int, size_uv: float, pauses: bool) -> list[float]:
+    rng, hand = np.random.default_rng(seed), montage.HANDS[seed % 2]
+    run = material.sham(path, rng, electrodes=MONTAGES[electrodes], pauses=pauses)
+    return both_tests(material.with_response(run, size_uv, hand, rng), hand, PUBLISHED_LOOKS)
+
+
+def artefact(seed: int, path: Path, newborn: Path, kind: str, rms_uv: float) -> list[float]:
+    rng = np.random.default_rng(seed)
+    run = material.with_response(material.sham(path, rng), 4, "right", rng)
+    return both_tests(material.with_artefact(run, kind, rms_uv, newborn, rng))
+
+
+def heart(seed: int, path: Path, newborn: Path, size_uv: float) -> list[float]:
+    rng = np.random.default_rng(seed)
+    run = material.with_response(material.sham(path, rng), size_uv, "right", rng)
+    return both_tests(material.with_heart(run, newborn, rng, RATE_HZ * rng.uniform(0.998, 1.002)))
+
+
+def steady_rhythm(seed: int, seconds: float = 240) -> list[float]:
+    """Whether a run on the simulated box passes."""
+    rng = np.random.default_rng(seed)
+    box = SimBox(Settings(exam=ExamSettings(run_seconds=seconds)), SimClock(), "no-response", seed)
+    cap = box.settings.amplifier.cap
+    pattern = (
+        material.near_hand_area(cap, "right", rng) if seed % 3 else rng.uniform(-1, 1, len(cap))
+    )
+    pattern = (pattern - pattern[-1])[:-1] * np.exp(rng.uniform(np.log(1), np.log(140)))
+    rate_hz = RATE_HZ * rng.choice([1, 2]) * (1 + rng.choice([0, 0.003, 0.03]) * rng.uniform(-1, 1))
+    spiky = rng.random() < 0.5
+
+    def source(times_s):
+        eeg, trigger = box.subject(times_s)
+        wave = np.cos(2 * np.pi * rate_hz * times_s)
+        return eeg + np.outer(pattern, np.exp(4 * (wave - 1)) if spiky else wave), trigger
+
+    box.amplifier = SimAmplifier(box.amplifier.info, box.clock, source)
+    with tempfile.TemporaryDirectory(dir=_FAST_DISK) as folder:
+        _, engine = record_run(box, "right", Path(folder, "run.bdf"))
+    return [decide_hand("right", engine, None, Criteria()).verdict == Verdict.PASS]
+
+
+def quick_exam(seed: int, path: Path) -> list[float]:
+    """Whether it passes, and the seconds for which the pump ran."""
+    settings, sizes = Settings(exam=ExamSettings(protocol="quick")), {"right": 4.0, "left": 4.0}
+    box = SimBox(settings, SimClock(), sizes, seed, material.background(path))
+    box.add_nurse()
+    with tempfile.TemporaryDirectory(dir=_FAST_DISK) as folder:
+        exam = ExamFolder.create(Path(folder), "quick", settings, box.clock, simulated=True)
+        verdict = run_exam(box, exam).result.verdict
+    switched_s = [at for at, _ in box.pins.changes[settings.pins.pump]]
+    return [verdict == Verdict.PASS, np.diff(switched_s)[::2].sum()]
+
+
+def spreading(seed: int, path: Path, electrodes: int, epochs: int, sizes_uv: tuple) -> list[float]:
+    """For each size: CKC, and SI from each hemisphere, left first. The control is the same
+    infant's EEG played backwards, which is another stretch where the file is long enough."""
+    rng = np.random.default_rng(seed)
+    run = material.sham(path, rng, electrodes=MONTAGES[electrodes])
+    control = material.sham(path, rng, electrodes=MONTAGES[electrodes])
+    control = replace(control, eeg_uv=control.eeg_uv[:, ::-1])
+    runs = [control, *(material.with_response(run, size, "right", rng) for size in sizes_uv)]
+    engines = [ResponseEngine.replay(each, "right", Criteria()) for each in runs]
+    published = [_published(*pair) for pair in zip(runs, engines, strict=True)]
+    baseline, *networks = (each.dpte(min(epochs, *map(len, published))) for each in published)
+    operator, row = operator_for(run.electrodes), []
+    for engine, dpte in zip(engines[1:], networks, strict=True):
+        row.append(engine.coherence.ckc.max())
+        for side in (-1, 1):
+            row.append(
+                spreading_index(dpte, baseline, operator.reliable, operator.sides == side).percent
+            )
+    return row
