@@ -16,7 +16,7 @@ from dsp.verdict import decide_control, decide_hand
 
 SI_ELECTRODES = 15  # working ones among the operator's; see docs/head-model.md
 SI_EPOCHS = 40
-SI_CHANCE = 30.0  # 19 in 20 unstimulated infants stay under it; see docs/validation.md
+SI_CHANCE = 20.0  # 19 in 20 unstimulated infants stay under it; see docs/validation.md
 
 
 def analyze_exam(
@@ -113,6 +113,7 @@ class ExamAnalysis:
             note = f"SI needs {SI_EPOCHS} clean epochs in both this run and the control"
             return replace(run.result, si_note=note)
         dpte, baseline = hand.dpte(epochs), control.dpte(epochs)
+        self._runs[CONTROL] = replace(self._runs[CONTROL], dpte=baseline)
         side = self._operator.sides * montage.OPPOSITE_SIDE[name]
         opposite = spreading_index(dpte, baseline, self._operator.reliable, side > 0)
         same_side = spreading_index(dpte, baseline, self._operator.reliable, side < 0)

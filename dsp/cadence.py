@@ -1,7 +1,6 @@
 """Turns inflation times, as they arrive, into epochs of two movement cycles."""
 
 from collections import deque
-from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import median
 
@@ -84,10 +83,3 @@ class Cadence:
         if self._unpaired:
             return []
         return [Epoch(start_s, self._cycles_s / self._cycles, self._block, now_s)]
-
-
-def movement_rate_hz(onsets_s: Iterable[float]) -> float | None:
-    cadence = Cadence()
-    for onset_s in onsets_s:
-        cadence.add(float(onset_s))
-    return 1 / cadence.period_s if cadence.period_s else None

@@ -72,6 +72,15 @@ def from_wavelet_itc(values: FloatArray, fs: float, epochs: int) -> Coherence:
     return Coherence(window.mean(1), rayleigh_p(window, epochs).mean(1))
 
 
+def time_frequency_itc(epochs: FloatArray, fs: float) -> tuple[FloatArray, FloatArray]:
+    """The paper's 40 frequencies, and one channel's ITC as (frequency, time)."""
+    frequencies, cycles = np.geomspace(0.5, 12, 40), np.geomspace(4, 10, 40)
+    rows = [
+        itc(analytic_signal(epochs, fs, f, n)) for f, n in zip(frequencies, cycles, strict=True)
+    ]
+    return frequencies, np.array(rows)
+
+
 def analytic_signal(
     epochs: FloatArray, fs: float, frequency: float, cycles: float = WAVELET_CYCLES
 ) -> ComplexArray:

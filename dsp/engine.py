@@ -55,7 +55,7 @@ class ResponseEngine:
         self.heart = Heart(electrodes, fs)
         self.detector = Detector(electrodes, hand, self.heart, interference)
         self.clean: list[CleanEpoch] = []
-        self.rejected = 0
+        self.rejected = self._passed_over = 0
         self.curves: list[FloatArray] = []  # CKC per electrode after each clean epoch
         self._filter = CausalFilter(fs, rows := len(electrodes) + has_ecg)
         length = ceil((_REACH_S + WINDOW_S + _SLICE_S + 1) * fs)
@@ -110,6 +110,9 @@ class ResponseEngine:
             # An edge that fell among lost samples shows at their end, and is no true time.
             if not ((starts_s <= onset_s) & (onset_s <= ends_s + 1.5 / self.fs)).any():
                 self._pending.extend(self.cadence.add(float(onset_s)))
+            else:
+                self._passed_over += 1
+                self.rejected += self._passed_over % 2
         step = ceil(_SLICE_S * self.fs)
         for start in range(0, eeg_uv.shape[1], step):
             chunk = eeg_uv[:, start : start + step]

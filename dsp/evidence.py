@@ -23,7 +23,7 @@ _SHRINKAGE = 40  # the weight of white noise in the covariance, in spectral samp
 _WHITE_LEVEL = 0.3  # against the mean noise power, most of which lies in a few directions
 _SNRS = np.array([0.05, 0.2, 0.8, 3.2])  # response power over one epoch's noise power
 _SNR_PRIOR = np.array([0.35, 0.35, 0.2, 0.1])
-_ERRORS_TO_FIND = 3.6  # a response of this many standard errors is found nine times in ten
+_ERRORS_TO_FIND = 4.0  # a response of this many standard errors is found nine times in ten
 
 _TABLE_STEPS = 200
 _LOG_I0E = np.log(i0e((np.arange(100 * _TABLE_STEPS) / _TABLE_STEPS) ** 2))

@@ -26,6 +26,8 @@ _LOCKED = 0.2
 # A beat's amplitude at the response frequency, for each microvolt of its sharp part, is about 0.15.
 # A third of that is allowed to get past the filters, as its T wave has another pattern.
 _LEAK = 0.15 / 3
+_VALVE_SPIKES = 3.5  # in step, in each epoch: one at every edge of the valve is no heart
+_VALVE_LEAK = _LEAK / 5  # and has no T wave
 
 
 def find_beats(sharp: FloatArray, fs: float) -> IntArray | None:
@@ -121,7 +123,8 @@ class Heart:
         # A far source gives the head a nearly even field, whichever way its vector turns.
         patterns = np.hstack([pattern, self._positions]) if self.is_locked else pattern
         locked_beats = abs(self._phasors) / self._epochs
-        return Nuisance(patterns, _LEAK * float(np.abs(pattern).max()) * locked_beats)
+        leak = _VALVE_LEAK if locked_beats > _VALVE_SPIKES else _LEAK
+        return Nuisance(patterns, leak * float(np.abs(pattern).max()) * locked_beats)
 
 
 def _usual(intervals: IntArray) -> float:

@@ -68,7 +68,7 @@ def _positions() -> dict[str, FloatArray]:
 
 
 @cache
-def _spellings() -> dict[str, str]:
+def spellings() -> dict[str, str]:
     return {name.upper(): name for name in _positions()} | _OLD_NAMES | {"O9": "I1", "O10": "I2"}
 
 
@@ -78,7 +78,7 @@ def known_electrodes() -> tuple[str, ...]:
 
 def electrode_name(text: str) -> str | None:
     """This project's spelling of a scalp electrode, or None where `text` names none."""
-    return _spellings().get(text.strip().upper())
+    return spellings().get(text.strip().upper())
 
 
 def positions(electrodes: Sequence[str]) -> FloatArray:

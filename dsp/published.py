@@ -46,8 +46,8 @@ class PublishedRun:
         """(electrode, epoch, time)."""
         return self._cut(self._eeg, lambda bad: repaired_csd_matrix(self.electrodes, bad))
 
-    def scalp_coherence(self) -> Coherence:
-        values = [itc(analytic_signal(x, self.fs, self.frequency)) for x in self.csd_epochs()]
+    def coherence(self, epochs: FloatArray) -> Coherence:
+        values = [itc(analytic_signal(x, self.fs, self.frequency)) for x in epochs]
         return from_wavelet_itc(np.array(values), self.fs, len(self))
 
     def parcel_coherence(self) -> Coherence:

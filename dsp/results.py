@@ -64,6 +64,8 @@ class RunResult:
     channels: dict[str, ChannelResult] = field(default_factory=dict)
     parcels: dict[str, ParcelResult] = field(default_factory=dict)
     ckc_by_epochs: tuple[float, ...] = ()  # at the peak channel, after 1, 2, ... epochs
+    # For the report: current source density at the peak channel, (epoch, time) from -0.2 s.
+    peak_epochs: FloatArray | None = field(default=None, compare=False, repr=False)
     dpte: FloatArray | None = field(default=None, compare=False, repr=False)
 
 

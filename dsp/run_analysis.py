@@ -41,7 +41,8 @@ def measure(
     if not len(published):
         return MeasuredRun(result, None)
 
-    fft, wavelet = engine.coherence, published.scalp_coherence()
+    csd = published.csd_epochs()
+    fft, wavelet = engine.coherence, published.coherence(csd)
     ckc = np.where(bad, 0, fft.ckc)
     peak = int(ckc.argmax())
     channels = _channels(engine.electrodes, bad, fft, wavelet)
@@ -70,6 +71,7 @@ def measure(
             )
             for index, parcel in enumerate(operator.parcels)
         },
+        peak_epochs=csd[peak].copy(),
         ckc_by_epochs=tuple(float(curve[peak]) for curve in engine.curves),
     )
     return MeasuredRun(result, published)

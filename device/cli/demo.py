@@ -21,7 +21,7 @@ _EXAM_ID = "demo"
 
 
 def run(args: Namespace) -> None:
-    background = read_recording(args.background, need_trigger=False) if args.background else None
+    background = read_recording(args.background) if args.background else None
     settings, clock = Settings(), SimClock()
     box = SimBox(settings, clock, args.scenario, args.seed, background)
     path = _empty_folder(args.out)

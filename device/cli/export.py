@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from device.errors import InputError
+from device.store.bids import export_bids
 from device.store.export import Export
 from device.store.location import data_folder
 from device.store.store import Store
@@ -18,6 +19,11 @@ def run(args: Namespace) -> None:
     with store.lock("service") as stopped:
         if stopped:
             store.close_unfinished()
+    if args.bids:
+        print(
+            f"Added to the BIDS data set in {args.to}: {export_bids(store.ended(), args.to)} exams"
+        )
+        return
     export = Export(store, args.to)
     copied = export.run()
     print(f"Copied and verified: {len(copied)} new. All are in {export.folder}")

@@ -60,18 +60,56 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     _json(parser)
 
 
+def _names(text: str) -> list[str]:
+    names = [name.strip().lower() for name in text.split(",")]
+    if not all(names) or len(set(names)) < len(names):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of different names")
+    return names
+
+
+def _span(text: str) -> tuple[str, tuple[float, float]]:
+    match = re.fullmatch(r"(.+)=(\d+\.?\d*)[-:](\d+\.?\d*)", text)
+    if not match or float(match[2]) >= float(match[3]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=START-END, in seconds")
+    return match[1].lower(), (float(match[2]), float(match[3]))
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--rate", type=_positive, metavar="HZ", help="the stimulus rate")
+    add("--trigger", metavar="LABEL", help="the signal or annotation that marks each inflation")
+    add("--channels", metavar="MAP", help="electrode names: a list, a file, `daisy` or `cyton`")
+    add("--reference", metavar="NAME", help="the reference electrode, where labels do not say")
+    add("--unit", choices=("uV", "mV", "V", "nV"), help="the EEG's unit, whatever the file says")
+    add("--fs", type=_positive, metavar="HZ", help="a text file's sampling rate")
+
+
+def _inspect(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path)
+    _reading(parser)
+    _json(parser)
+
+
 def _analyze(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("exam", nargs="?", type=Path, metavar="EXAM_DIR", help="a stored or exported exam")
+    add(
+        "exam",
+        nargs="?",
+        type=Path,
+        metavar="EXAM_DIR",
+        help="a stored or exported exam, or one file with all runs",
+    )
     add("--right", type=Path, metavar="FILE", help="the run with the right hand moving")
     add("--left", type=Path, metavar="FILE", help="the run with the left hand moving")
     add("--control", type=Path, metavar="FILE", help="the run with the balloon out of the hand")
     add("--run", type=_named_file, action="append", default=[], metavar="NAME=FILE")
     add("--profile", choices=("newborn",), default="newborn")
-    add("--rate", type=_positive, metavar="HZ", help="the movement rate that triggers must show")
-    add("--trigger", metavar="LABEL", help="the signal that marks each inflation")
+    add("--order", type=_names, default=[], metavar="A,B,C", help="one file's runs, in turn")
+    add("--span", type=_span, action="append", default=[], metavar="NAME=START-END", help="seconds")
+    _reading(parser)
     add("--operator", metavar="FILE", help="an operator's file, or a shipped one's name")
-    add("--out", type=Path, metavar="DIR", help="save the result here")
+    add("--out", type=Path, metavar="DIR", help="save the report, tables and JSON here")
+    add("--config", type=Path, metavar="FILE", help="take the [analysis] settings from this file")
     _json(parser)
 
 
@@ -123,6 +161,7 @@ def _exams(parser: argparse.ArgumentParser) -> None:
 
 def _export(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--to", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--bids", action="store_true", help="write a BIDS-EEG data set instead")
     _data(parser)
 
 
@@ -140,6 +179,7 @@ def _selftest(parser: argparse.ArgumentParser) -> None:
 _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "demo": ("run a whole exam on a virtual infant", _demo),
     "analyze": ("find CKC, SI and a verdict in recorded runs", _analyze),
+    "inspect": ("show what a file holds, and how it will be read", _inspect),
     "stimulate": ("work the balloon alone, and measure its timing", _stimulate),
     "serve": ("run the bedside box", _serve),
     "ctl": ("press a running box's buttons, or ask what it shows", _ctl),

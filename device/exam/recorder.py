@@ -11,7 +11,8 @@ import numpy as np
 from device.exam.box import Box
 from device.exam.trigger_line import TriggerLine
 from device.formats import marks
-from device.formats.bdf_writer import Annotation, BdfWriter, SignalHeader
+from device.formats.bdf_writer import BdfWriter, SignalHeader
+from device.formats.source import Annotation
 from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
 from dsp.engine import ResponseEngine
@@ -48,9 +49,7 @@ class Recorder:
         self.trigger_line = TriggerLine(info.fs, info.has_trigger)
         self._buffer = np.empty((len(self._eeg) + 3, 0))
         self._edges = EdgeFinder(info.fs)
-        self._marks: list[str] = []
-        if amplifier.reference_electrode:
-            self._marks.append(marks.REFERENCE + amplifier.reference_electrode)
+        self._marks = [marks.REFERENCE + (amplifier.reference_electrode or "")]
         if not info.has_trigger:
             self.note(_SOFTWARE_MARKERS)
         self.engine = ResponseEngine(

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from device.formats.source import Annotation
 from device.store.files import sync_folder
 from dsp.arrays import FloatArray
 
@@ -37,16 +38,10 @@ class SignalHeader:
         return self.digital(values) * (self.limit / self.steps)
 
 
-@dataclass(frozen=True)
-class Annotation:
-    onset_s: float
-    text: str
-    duration_s: float | None = None
-
-    def encode(self) -> bytes:
-        duration = "" if self.duration_s is None else f"\x15{self.duration_s:.4f}"
-        text = "".join(c if c.isprintable() else " " for c in self.text).encode()[:_LONGEST_TEXT]
-        return f"+{self.onset_s:.4f}{duration}\x14{text.decode(errors='ignore')}\x14\0".encode()
+def _encode(annotation: Annotation) -> bytes:
+    duration = "" if annotation.duration_s is None else f"\x15{annotation.duration_s:.4f}"
+    text = "".join(c if c.isprintable() else " " for c in annotation.text).encode()[:_LONGEST_TEXT]
+    return f"+{annotation.onset_s:.4f}{duration}\x14{text.decode(errors='ignore')}\x14\0".encode()
 
 
 def _fields(width: int, *values: object) -> bytes:
@@ -89,7 +84,7 @@ class BdfWriter:
     def write_second(self, rows: Sequence[FloatArray], annotations: Sequence[Annotation]) -> None:
         digital = [signal.digital(row) for signal, row in zip(self._signals, rows, strict=True)]
         samples = np.concatenate(digital).astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3]
-        text = f"+{self.seconds}\x14\x14\0".encode() + b"".join(a.encode() for a in annotations)
+        text = f"+{self.seconds}\x14\x14\0".encode() + b"".join(map(_encode, annotations))
         if len(text) > 3 * _ANNOTATION_SAMPLES:
             raise ValueError("the annotations do not fit in one record")
         self._file.write(samples.tobytes() + text.ljust(3 * _ANNOTATION_SAMPLES, b"\0"))

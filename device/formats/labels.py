@@ -1,17 +1,62 @@
-"""Finds the electrode in a signal's label."""
+"""What a signal's label says: which electrode, against which reference."""
 
 import re
+from dataclasses import dataclass
+from functools import cache
 
-from dsp.montage import electrode_name
+from dsp import montage
+
+COMMON, EAR = "", "ear"  # references that are not on the scalp
+_NOT_EEG = re.compile(r"E[CK]G|EOG|EMG|RESP|EFFORT|BREATH|THORAX|ABDO|PLETH|SPO2|IMPED|OHM|QUALITY")
+_EARS = ("A1A2", "M1M2", "LINKED", "EARS", "LE", *montage.OFF_SCALP)
 
 
-def electrode_of(label: str) -> str | None:
-    words = [word for word in re.split(r"[\s\-_:.]+", label) if word.upper() not in ("", "EEG")]
-    # A second electrode would make it a bipolar signal.
-    if not words or any(map(electrode_name, words[1:])):
+@dataclass(frozen=True)
+class Lead:
+    electrode: str
+    reference: str = COMMON  # or EAR, one ear's name, or another electrode
+
+
+@cache
+def _pattern() -> re.Pattern[str]:
+    names = "|".join(sorted([*montage.spellings(), *_EARS], key=len, reverse=True))
+    return re.compile(rf"(?:EEG|POL)?({names})(?:({names})|REF|AVG?|AVE)?")
+
+
+def lead_of(label: str) -> Lead | None:
+    """None where the label names no scalp electrode, or more than two."""
+    text = label.upper()
+    if _NOT_EEG.search(text):
         return None
-    return electrode_name(words[0])
+    matches = filter(None, map(_pattern().fullmatch, re.findall(r"[A-Z0-9]+", text)))
+    names = [name for match in matches for name in match.groups() if name]
+    electrode = montage.electrode_name(names[0]) if names else None
+    if electrode is None:
+        return None
+    if len(names) == 1:
+        return Lead(electrode)
+    if set(names[1:]) <= set(_EARS):
+        return Lead(
+            electrode, names[1] if len(names) == 2 and names[1] in montage.OFF_SCALP else EAR
+        )
+    reference = montage.electrode_name(names[1])
+    return Lead(electrode, reference) if reference and len(names) == 2 else None
 
 
 def is_ecg(label: str) -> bool:
     return bool(re.search("E[CK]G", label.upper()))
+
+
+def is_physiological(label: str) -> bool:
+    """Such a signal may be periodic, and is never the stimulus."""
+    return bool(_NOT_EEG.search(label.upper()) or re.search("PULSE|HEART|BEAT|QRS", label.upper()))
+
+
+def is_numbered_cap(labels: list[str]) -> bool:
+    """BioSemi's large caps count A1 to H32, so that their C3 and F3 are not those of the 10-20."""
+    return sum(bool(re.fullmatch(r"[BD]\d\d?|C[123]\d", label.upper())) for label in labels) >= 8
+
+
+def simplified(label: str) -> str:
+    """For comparing a label that a user typed with one in a file."""
+    return " ".join(label.split()).casefold()

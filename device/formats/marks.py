@@ -1,8 +1,16 @@
-"""The labels and annotations with which the box describes its own runs."""
+"""The labels and annotations that have a meaning: the box's own, and marks of artefact."""
+
+import re
 
 TRIGGER = "Trigger"
 PRESSURE = "Pressure"
 LOST = "BAD_lost"  # MNE-Python leaves out any span whose text starts with BAD
+OWN = "ckcbox "
 FAULT = "ckcbox fault: "
 NOTE = "ckcbox note: "
 REFERENCE = "ckcbox reference: "
+_ARTEFACT = re.compile(r"^bad|^edge|art[ei]fa[ck]t|^boundary|^discontinuity", re.IGNORECASE)
+
+
+def is_artefact(text: str) -> bool:
+    return bool(_ARTEFACT.search(text))

@@ -1,70 +1,200 @@
-"""Reads a run from an EDF, EDF+ or BDF file."""
+"""From a file of any format to a Recording."""
 
-import warnings
+import os
+import stat
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-import edfio
 import numpy as np
+from scipy.signal import resample_poly
 
 from device.errors import InputError
-from device.formats import marks
-from device.formats.labels import electrode_of, is_ecg
-from dsp import Recording
-from dsp.filters import LOWEST_FS
-from dsp.montage import FEWEST_ELECTRODES
-from dsp.triggers import find_onsets
+from device.formats import marks, mne_source, units
+from device.formats.channel_map import apply_channel_map
+from device.formats.edf import is_edf, read_edf
+from device.formats.electrodes import Layout, find_layout
+from device.formats.labels import is_ecg
+from device.formats.source import MOST_SAMPLES, Signal, Source
+from device.formats.spans import artefact_spans
+from device.formats.text_source import read_text
+from device.formats.trigger_search import Trigger, find_trigger
+from dsp import montage
+from dsp.arrays import FloatArray
+from dsp.filters import ANALYSIS_FS, LOWEST_FS
+from dsp.recording import Recording, Span
+from dsp.triggers import EdgeFinder
+from stim.schedule import RATE_HZ
 
-_MICROVOLTS = {"uv": 1.0, "mv": 1e3, "v": 1e6}
+_RATE_TOLERANCE = 0.05
 
 
-def _open(path: Path) -> edfio.Edf | edfio.Bdf:
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What a user may say about a file."""
+
+    trigger: str | None = None
+    channels: str | None = None
+    reference: str | None = None
+    unit: str | None = None
+    fs: float | None = None
+    rate_hz: float | None = None
+
+
+def open_source(path: Path, fs: float | None = None) -> Source:
     try:
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return edfio.read_bdf(path) if file.read(1) == b"\xff" else edfio.read_edf(path)
+        if path.suffix.lower() == ".mff":  # a folder
+            return mne_source.read_with_mne(path)
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError(f"{path} is not a file. Name the recording itself.")
+        with path.open("rb") as file:
+            start = file.read(4096)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
-    except (ValueError, IndexError, ArithmeticError) as error:
-        raise InputError(f"{path} is not an EDF or BDF file. Export the run as EDF+.") from error
+    if is_edf(start):
+        return read_edf(path)
+    is_binary = b"\0\0\0" in start and path.suffix.lower() not in (".edf", ".bdf", ".csv", ".txt")
+    if path.suffix.lower() in mne_source.SUFFIXES or is_binary:
+        return mne_source.read_with_mne(path)
+    return read_text(path, fs)
+
+
+class Reading:
+    """How a source is to be read. Each property raises InputError where it cannot be settled."""
+
+    def __init__(self, source: Source, options: Options, usual_hz: float | None = RATE_HZ) -> None:
+        self.source = apply_channel_map(source, options.channels) if options.channels else source
+        self._options, self._usual_hz = options, options.rate_hz or usual_hz
+
+    def _marked(self, prefix: str) -> list[str]:
+        texts = (annotation.text for annotation in self.source.annotations)
+        return [text.removeprefix(prefix) for text in texts if text.startswith(prefix)]
+
+    @cached_property
+    def trigger(self) -> Trigger | None:
+        own = [signal for signal in self.source.signals if signal.label == marks.TRIGGER]
+        if own and self._marked(marks.OWN) and not self._options.trigger:  # as the box saw it
+            return Trigger(marks.TRIGGER, EdgeFinder(own[0].fs).feed(own[0].load()), own[0])
+        trigger = find_trigger(self.source, self._options.trigger, self._usual_hz)
+        given_hz, found_hz = self._options.rate_hz, trigger.rate_hz if trigger else None
+        if trigger and given_hz and found_hz and abs(found_hz / given_hz - 1) > _RATE_TOLERANCE:
+            raise self.source.problem(
+                f"{trigger.name!r} has triggers at {found_hz:.2f} Hz, not {given_hz:g} Hz. "
+                "Correct --rate, or name another signal with --trigger."
+            )
+        return trigger
+
+    @cached_property
+    def layout(self) -> Layout:
+        given = self._options.reference or next(iter(self._marked(marks.REFERENCE)), "")
+        reference = montage.electrode_name(given)
+        if given and not reference and given.upper() not in montage.OFF_SCALP:
+            raise InputError(f"{given!r} is no electrode of the 10-10 system. Correct --reference.")
+        skip = self.trigger.signal if self.trigger else None
+        return find_layout(self.source, reference, skip, montage.FEWEST_ELECTRODES)
+
+    @cached_property
+    def fs(self) -> float:
+        """Most electrodes' rate, thinned to under 500 Hz: nothing above 30 Hz is analysed."""
+        fs = Counter(signal.fs for signal in self.layout.signals).most_common(1)[0][0]
+        if (slowest := min(signal.fs for signal in self.layout.signals)) < LOWEST_FS:
+            raise self.source.problem(
+                f"its EEG is sampled at {slowest:g} Hz. Export it at 125 Hz or more."
+            )
+        return fs / max(fs // ANALYSIS_FS, 1)
+
+    @cached_property
+    def ecg(self) -> Signal | None:
+        usable = (s for s in self.source.signals if s.fs >= LOWEST_FS and not s.is_dummy)
+        return next((signal for signal in usable if is_ecg(signal.label)), None)
+
+    def _samples(self, signal: Signal, first: int, count: int) -> FloatArray:
+        values = signal.load()
+        if signal.fs != self.fs:
+            up, down = Fraction(self.fs / signal.fs).limit_denominator(10_000).as_integer_ratio()
+            values = resample_poly(values - values[0], max(up, 1), down, padtype="edge") + values[0]
+        values = values[min(first, len(values) - 1) : first + count]
+        return np.pad(values, (0, count - len(values)), "edge")
+
+    def _eeg_uv(self, first: int, count: int) -> tuple[FloatArray, list[str]]:
+        layout, notes = self.layout, []
+        eeg = np.zeros((max(len(layout.electrodes), len(layout.signals)), count))
+        names = [self._options.unit or units.unit_name(signal.unit) for signal in layout.signals]
+        usual = Counter(filter(None, names)).most_common(1)[0][0] if any(names) else "uV"
+        for row, signal, name in zip(eeg, layout.signals, names, strict=False):
+            row[:] = self._samples(signal, first, count) * units.MICROVOLTS[name or usual]
+        sizes = [size for row in eeg if (size := units.typical_size(row, self.fs))]
+        if sizes and not self._options.unit and not self._marked(marks.OWN):
+            factor = units.correction(float(np.median(sizes)), declared=any(names))
+            eeg *= factor
+            if factor != 1 or not any(names):
+                said = (
+                    f"its unit, {usual}, does not fit its values"
+                    if any(names)
+                    else "it gives no unit"
+                )
+                one = f"{units.MICROVOLTS[usual] * factor:g} µV"
+                notes.append(f"{said}, so 1 is taken as {one}; --unit says otherwise")
+        return (eeg if layout.chain is None else layout.chain @ eeg[: len(layout.signals)]), notes
+
+    def recording(self, span: Span | None = None, *, need_trigger: bool = True) -> Recording:
+        source, layout, trigger = self.source, self.layout, self.trigger
+        if need_trigger and trigger is None:
+            raise source.problem(
+                f"none of its signals ({source.listing()}) or annotations repeats like a stimulus. "
+                "If one is the trigger, name it with --trigger."
+            )
+        start_s, end_s = span or (0, source.duration_s)
+        first = round(max(start_s, 0) * self.fs)
+        count = round(min(end_s, source.duration_s) * self.fs) - first
+        if count < 1:
+            raise source.problem(
+                f"it ends at {source.duration_s:.0f} s, before the run. Correct --span."
+            )
+        if count * len(layout.electrodes) > MOST_SAMPLES:
+            raise source.problem(
+                "it is too long to analyse whole. Give the run's times with --span."
+            )
+        eeg, notes = self._eeg_uv(first, count)
+        zero_s, length_s = first / self.fs, count / self.fs
+        onsets_s = trigger.onsets_s - zero_s if trigger else np.empty(0)
+        notes += [trigger.note] if trigger and trigger.note else []
+        return Recording(
+            electrodes=layout.electrodes,
+            eeg_uv=eeg,
+            fs=self.fs,
+            onsets_s=onsets_s[(onsets_s >= 0) & (onsets_s < length_s)],
+            excluded_s=tuple(
+                (begin - zero_s, end - zero_s)
+                for begin, end in sorted([*source.gaps_s, *artefact_spans(source)])
+                if end > zero_s and begin < zero_s + length_s
+            ),
+            ecg=self._samples(self.ecg, first, count) if self.ecg else None,
+            reference=layout.reference,
+            fault=next(iter(self._marked(marks.FAULT)), None),
+            notes=(*self._marked(marks.NOTE), *source.notes, *layout.notes, *notes),
+        )
 
 
 def read_recording(
-    path: Path, trigger: str | None = None, *, need_trigger: bool = True
+    file: str | os.PathLike[str] | Any,
+    *,
+    trigger: str | None = None,
+    channels: str | None = None,
+    reference: str | None = None,
+    unit: str | None = None,
+    fs: float | None = None,
 ) -> Recording:
-    edf = _open(path)
-    signals: dict[str, edfio.EdfSignal | edfio.BdfSignal] = {}
-    for signal in edf.signals:
-        if name := electrode_of(signal.label):
-            signals.setdefault(name, signal)
-    labels = ", ".join(signal.label for signal in edf.signals)
-    if len(signals) < FEWEST_ELECTRODES:
-        raise InputError(f"{path} names too few 10-20 electrodes ({labels}). Relabel its signals.")
-    rates = {signal.sampling_frequency for signal in signals.values()}
-    if len(rates) > 1 or min(rates) < LOWEST_FS:
-        raise InputError(f"{path}: export all EEG at one rate of {LOWEST_FS:.0f} Hz or more.")
+    """Reads a file or an `mne.io.Raw`. The options are those of `ckcbox analyze`.
 
-    wanted = (trigger or marks.TRIGGER).lower()
-    line = next((signal for signal in edf.signals if signal.label.lower() == wanted), None)
-    if line is None and need_trigger:
-        raise InputError(f"{path} has no signal {wanted!r}. Give --trigger one of: {labels}.")
-
-    def marked(prefix: str) -> list[str]:
-        return [a.text.removeprefix(prefix) for a in edf.annotations if a.text.startswith(prefix)]
-
-    return Recording(
-        electrodes=tuple(signals),
-        eeg_uv=np.array(
-            [s.data * _MICROVOLTS.get(s.physical_dimension.lower(), 1) for s in signals.values()]
-        ),
-        fs=min(rates),
-        ecg=next(
-            (s.data for s in edf.signals if is_ecg(s.label) and s.sampling_frequency in rates), None
-        ),
-        onsets_s=find_onsets(line.data, line.sampling_frequency) if line else np.empty(0),
-        excluded_s=tuple(
-            (a.onset, a.onset + (a.duration or 0)) for a in edf.annotations if a.text == marks.LOST
-        ),
-        reference=next(iter(marked(marks.REFERENCE)), None),
-        fault=next(iter(marked(marks.FAULT)), None),
-        notes=tuple(marked(marks.NOTE)),
-    )
+    Where no trigger is found, the recording has no onsets. Raises InputError, a ValueError.
+    """
+    if unit not in (None, *units.MICROVOLTS):
+        raise InputError(f"{unit!r} is not a unit. Give one of {', '.join(units.MICROVOLTS)}.")
+    is_path = isinstance(file, str | os.PathLike)
+    source = open_source(Path(file), fs) if is_path else mne_source.from_raw(file)
+    options = Options(trigger=trigger, channels=channels, reference=reference, unit=unit)
+    return Reading(source, options).recording(need_trigger=False)

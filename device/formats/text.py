@@ -29,3 +29,12 @@ def decode(content: bytes) -> str:
     """With plain line ends."""
     text = content.decode(encoding_of(content), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def decode_field(content: bytes) -> str:
+    """A short text in a binary header: UTF-8 where it is that, else Latin-1. Without padding."""
+    try:
+        text = content.decode()
+    except UnicodeDecodeError:
+        text = content.decode("latin-1")
+    return text.replace("\0", " ").strip()

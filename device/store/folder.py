@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import io
 import json
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -13,14 +13,12 @@ from typing import Any
 
 from device import __version__
 from device.errors import InputError
-from device.exam.views import Outcome
 from device.formats.bdf_writer import repair
 from device.formats.reader import read_recording
-from device.screens.render import render
 from device.settings import Settings
 from device.store.checksums import SUMS
 from device.store.files import sync_folder, to_json, write_whole
-from device.store.result_json import result_to_dict
+from device.store.results import About, save_report, save_result
 from dsp import Recording
 from dsp.criteria import Criteria
 from dsp.operator import operator_for
@@ -30,8 +28,6 @@ from hal.clock import Clock
 FORMAT = 1
 _FAT_NAME = re.compile(r"\w[\w .-]*\w", re.ASCII)
 MANIFEST = "exam.json"
-RESULT = "result.json"
-PICTURE = "result.png"
 RECORDING, COMPLETE, INTERRUPTED = "recording", "complete", "interrupted"
 RUN_NAMES = ("control", "right", "left")
 
@@ -79,12 +75,17 @@ class ExamFolder:
     def state(self) -> str:
         return str(self.manifest["state"])
 
+    @property
+    def about(self) -> About:
+        started = str(self.manifest["started"])[:16].replace("T", " ")
+        return About(self.id, f"Recorded {started} UTC", self.manifest["settings"])
+
     def runs(self) -> dict[str, Path]:
         paths = {name: self.path / f"{name}.bdf" for name in RUN_NAMES}
         return {name: path for name, path in paths.items() if path.exists()}
 
     def read_run(self, name: str) -> Recording:
-        return read_recording(self.runs()[name], need_trigger=False)
+        return read_recording(self.runs()[name])
 
     def new_run(self, name: str) -> Path:
         """Where to record this run. An earlier attempt is kept under another name."""
@@ -106,6 +107,12 @@ class ExamFolder:
 
     def complete(self, result: ExamResult) -> None:
         save_result(result, self.path, self.id)
+        try:
+            save_report(result, self.path, self.about)
+        except OSError:
+            raise
+        except Exception:  # `ckcbox analyze --out` can draw it again; the exam cannot be redone
+            logging.getLogger(__name__).exception("Cannot draw the report of %s", self.id)
         self.manifest["verdict"] = result.verdict
         self._set_state(COMPLETE)
 
@@ -128,10 +135,3 @@ class ExamFolder:
     def _set_state(self, state: str) -> None:
         self.manifest["state"] = state
         write_whole(self.path / MANIFEST, to_json(self.manifest).encode())
-
-
-def save_result(result: ExamResult, folder: Path, exam_id: str = "") -> None:
-    picture = io.BytesIO()
-    render(Outcome(exam_id, result)).save(picture, "PNG")
-    write_whole(folder / PICTURE, picture.getvalue())
-    write_whole(folder / RESULT, to_json(result_to_dict(result)).encode())

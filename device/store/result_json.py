@@ -1,12 +1,16 @@
 """A result as JSON, for `--json` and for result.json. Keys are only ever added."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from device import __version__
 from dsp.results import ExamResult
 
 FORMAT = 1
+
+
+def _public(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: value for key, value in items if key not in ("dpte", "peak_epochs", "warnings")}
 
 
 def result_to_dict(result: ExamResult) -> dict[str, Any]:
@@ -20,9 +24,7 @@ def result_to_dict(result: ExamResult) -> dict[str, Any]:
         "ckc_symmetry": result.ckc_symmetry,
         "si_symmetry": result.si_symmetry,
         "runs": {
-            name: {
-                key: value for key, value in asdict(run).items() if key not in ("dpte", "warnings")
-            }
+            name: asdict(replace(run, dpte=None, peak_epochs=None), dict_factory=_public)
             for name, run in result.runs.items()
         },
     }

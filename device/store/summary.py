@@ -1,14 +1,13 @@
 """A table with one row for each exam in a folder."""
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from device.store.checksums import SUMS, open_plain
-from device.store.folder import MANIFEST, RESULT
+from device.store.files import to_csv
+from device.store.folder import MANIFEST
+from device.store.results import RESULT
 
 _MEASURES = ("verdict", "ckc", "si", "peak_channel", "seconds_to_verdict")
 _HEADER = (
@@ -17,20 +16,6 @@ _HEADER = (
     "warnings",
 )
 _LARGEST_JSON = 4_000_000
-
-
-def to_csv(rows: Iterable[Sequence[object]]) -> bytes:
-    """For a spreadsheet: it finds the encoding by the mark, and takes no text for a formula."""
-
-    def cell(value: object) -> object:
-        if isinstance(value, float):
-            return f"{value:.6g}"
-        risky = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
-        return f"'{value}" if risky else value
-
-    text = io.StringIO()
-    csv.writer(text).writerows([cell(value) for value in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig", "replace")
 
 
 def _read(path: Path) -> Any:

@@ -33,7 +33,7 @@ def wired_box(seconds, board="daisy", scenario="healthy", clock_error=0.0, **set
 def run(box, path):
     record_run(box, "right", path)
     assert not any(box.pins.read(pin) for pin in box.settings.pins.stimulator.pins)
-    recording = read_recording(path, need_trigger=False)
+    recording = read_recording(path)
     return recording, analyze_exam({"right": recording}).runs["right"]
 
 

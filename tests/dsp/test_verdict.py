@@ -128,10 +128,12 @@ def test_a_smooth_hum_in_the_control_blocks_the_same_hum_in_a_hand():
 def test_a_fail_states_a_size_that_would_indeed_have_been_found():
     failed = verdict(make_run())
     assert f"{failed.smallest_response_uv:.1f} µV" in failed.reason
-    found = [
-        verdict(make_run(failed.smallest_response_uv, seed=seed)).verdict for seed in range(12)
-    ]
-    assert found.count("pass") >= 8
+    pattern = failed.smallest_response_uv * templates_for(montage.PAPER, "right").patterns[:, 0]
+    runs = (
+        plus(make_run(seed=seed), pattern, lambda t: np.sin(2 * np.pi * 3.56 * t))
+        for seed in range(20)
+    )
+    assert [verdict(run).verdict for run in runs].count("pass") >= 16
 
 
 def test_a_response_on_the_side_of_the_hand_is_warned_of():

@@ -75,7 +75,7 @@ class Experiments:
     def heart(self) -> Iterator[list]:
         for size_uv in (0, 4):
             figures = self._run(trials.heart, 84, self._infants, self._newborns, size_uv)
-            yield [f"{size_uv} µV", *(f"{figures[i].sum():.0f} of 84" for i in (0, 2, 4))]
+            yield [f"{size_uv} µV", *(f"{figures[i].sum():.0f} of 84" for i in (0, 4))]
 
     def artefacts(self) -> Iterator[list]:
         for kind in ("muscle", "mains", "breathing", "ECG"):

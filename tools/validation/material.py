@@ -19,7 +19,7 @@ LONGEST_S = 240
 
 @cache
 def background(path: Path) -> Recording:
-    return read_recording(path, need_trigger=False)
+    return read_recording(path)
 
 
 def sham(

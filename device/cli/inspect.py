@@ -1,0 +1,77 @@
+"""`ckcbox inspect`: what a file holds, and how `analyze` will read it."""
+
+from argparse import Namespace
+from collections import Counter
+from typing import Any
+
+from device.cli.inputs import options_from
+from device.cli.output import say
+from device.errors import InputError
+from device.formats.reader import Reading, open_source
+from device.formats.spans import annotated_runs, artefact_spans, describe, trigger_stretches
+from device.store.files import to_json
+
+
+def run(args: Namespace) -> None:
+    found = inspect(Reading(open_source(args.file, args.fs), options_from(args)))
+    if args.json:
+        print(to_json(found), end="")
+        return
+    say(f"{found['format']}, {found['seconds']:.1f} s")
+    for number, row in enumerate(found["signals"], 1):
+        role = row["read_as"] or "-"
+        say(f"{number:4}  {row['label']:26}{row['fs']:8g} Hz  {row['unit']:8}{role}")
+    trigger = found["trigger"]
+    lines = {
+        "Reference": found["reference"],
+        "Trigger": trigger
+        and f"{trigger['name']}, {trigger['count']} at {trigger['rate_hz'] or 0:.3f} Hz",
+        "Stretches of triggers": describe(found["stretches_s"]),
+        "Annotated runs": "; ".join(f"{name} {describe(s)}" for name, s in found["runs_s"].items()),
+        "Annotations": ", ".join(f"{text} ({n})" for text, n in found["annotations"].items()),
+        "Gaps": len(found["gaps_s"]),
+        "Marked as artefact": len(found["artefacts_s"]),
+        "Notes": "; ".join(found["notes"]),
+        "Cannot be analysed": found["problem"],
+    }
+    for name, value in lines.items():
+        if value:
+            say(f"{name}: {value}")
+
+
+def inspect(reading: Reading) -> dict[str, Any]:
+    source, roles = reading.source, {}
+    found: dict[str, Any] = {
+        "format": source.kind,
+        "seconds": source.duration_s,
+        "annotations": dict(Counter(a.text for a in source.annotations).most_common(10)),
+        "gaps_s": source.gaps_s,
+        "artefacts_s": list(artefact_spans(source)),
+        "runs_s": annotated_runs(source),
+        **dict.fromkeys(("trigger", "reference", "problem")),
+        "stretches_s": [],
+        "notes": source.notes,
+    }
+    try:
+        if reading.ecg:
+            roles[reading.ecg] = "ECG"
+        if trigger := reading.trigger:
+            roles |= {trigger.signal: "trigger"} if trigger.signal else {}
+            found["trigger"] = {
+                "name": trigger.name,
+                "count": len(trigger.onsets_s),
+                "rate_hz": trigger.rate_hz,
+            }
+            found["stretches_s"] = trigger_stretches(trigger.onsets_s)
+        layout = reading.layout
+        for signal, lead in zip(layout.signals, layout.leads, strict=True):
+            roles[signal] = lead.electrode + f"-{lead.reference}" * (layout.chain is not None)
+        found["reference"] = layout.reference
+        found["notes"] = reading.recording((0, 600)).notes
+    except InputError as error:
+        found["problem"] = str(error)
+    found["signals"] = [
+        {"label": s.label, "unit": s.unit, "fs": s.fs, "read_as": roles.get(s)}
+        for s in source.signals
+    ]
+    return found

@@ -1,0 +1,99 @@
+"""Which signals are EEG, and how they combine into electrodes against one reference."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from device.formats.labels import COMMON, Lead, is_numbered_cap, lead_of
+from device.formats.source import Signal, Source
+from dsp import montage
+from dsp.arrays import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    electrodes: tuple[str, ...]
+    signals: tuple[Signal, ...]
+    leads: tuple[Lead, ...]  # of those signals
+    reference: str | None
+    chain: FloatArray | None  # for a bipolar montage: (electrode, signal)
+    notes: tuple[str, ...]
+
+
+def find_layout(source: Source, reference: str | None, skip: Signal | None, fewest: int) -> Layout:
+    leads = {} if is_numbered_cap([s.label for s in source.signals]) else _leads(source, skip)
+    on_scalp = {lead: montage.electrode_name(lead.reference) for lead in leads}
+    groups = Counter(on_scalp.values())
+    shared = groups.most_common(1)[0][0] if groups else None
+    if groups[shared] < 0.6 * len(leads):
+        return _bipolar(source, leads)
+
+    leads = {lead: signal for lead, signal in leads.items() if on_scalp[lead] == shared}
+    if reference and shared and reference != shared:
+        raise source.problem(f"its labels give {shared} as the reference. Leave out --reference.")
+    reference = shared or reference
+    electrodes = [lead.electrode for lead in leads]
+    if twice := [name for name, count in Counter(electrodes).items() if count > 1]:
+        raise _ambiguous(source, twice[0])
+    electrodes += [reference] if reference and reference not in electrodes else []
+    if len(electrodes) < fewest:
+        named = f"only {', '.join(electrodes)}" if electrodes else "no 10-10 electrode"
+        raise source.problem(
+            f"its signals ({source.listing()}) name {named}, and the analysis needs {fewest}. "
+            "If they are EEG, name them with --channels."
+        )
+    ears = {lead.reference for lead in leads if not shared} - {COMMON}
+    notes = ("its channels have different ear references, which blurs laterality",) * (
+        len(ears) > 1
+    )
+    return Layout(tuple(electrodes), tuple(leads.values()), tuple(leads), reference, None, notes)
+
+
+def _ambiguous(source: Source, electrode: str) -> Exception:
+    numbers = [
+        str(number)
+        for number, signal in enumerate(source.signals, 1)
+        if (lead := lead_of(signal.label)) and lead.electrode == electrode
+    ]
+    return source.problem(
+        f"signals {' and '.join(numbers)} differ, and both are labelled {electrode}. "
+        f"Drop or rename one, as with --channels {numbers[-1]}=none."
+    )
+
+
+def _leads(source: Source, skip: Signal | None) -> dict[Lead, Signal]:
+    """Of two signals with one label, a copy or an empty one gives way."""
+    leads: dict[Lead, Signal] = {}
+    for signal in source.signals:
+        if signal is skip or (lead := lead_of(signal.label)) is None:
+            continue
+        if lead not in leads or not np.ptp(first := leads[lead].load()):
+            leads[lead] = signal
+        elif np.ptp(second := signal.load()) and not np.array_equal(first, second):
+            raise _ambiguous(source, lead.electrode)
+    return leads
+
+
+def _bipolar(source: Source, leads: dict[Lead, Signal]) -> Layout:
+    """Where the pairs link every electrode to every other, the potentials follow from them."""
+    leads = {lead: s for lead, s in leads.items() if montage.electrode_name(lead.reference)}
+    electrodes = list(dict.fromkeys(e for lead in leads for e in (lead.electrode, lead.reference)))
+    pairs = np.zeros((len(leads), len(electrodes)))
+    for row, lead in zip(pairs, leads, strict=True):
+        row[electrodes.index(lead.electrode)] += 1
+        row[electrodes.index(lead.reference)] -= 1
+    if len(electrodes) < 3 or np.linalg.matrix_rank(pairs) < len(electrodes) - 1:
+        raise source.problem(
+            f"it is a bipolar montage ({source.listing()}) whose chains do not all meet, "
+            "so the electrodes cannot be recovered. Export it with a common reference."
+        )
+    note = "it is a bipolar montage, and the electrodes were recovered from its pairs"
+    return Layout(
+        tuple(electrodes),
+        tuple(leads.values()),
+        tuple(leads),
+        None,
+        np.linalg.pinv(pairs).astype(float),
+        (note,),
+    )

@@ -1,0 +1,34 @@
+"""From a signal's unit to microvolts."""
+
+import re
+
+import numpy as np
+
+from dsp.arrays import FloatArray
+
+MICROVOLTS = {"uV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
+_PREFIXES = {"": "V", "m": "mV", "milli": "mV", "n": "nV", "nano": "nV"}
+_PLAUSIBLE_UV = (0.2, 3000)  # a factor of 1,000 either way leaves this range for any usual EEG
+_TYPICAL_UV = 15
+
+
+def unit_name(text: str) -> str | None:
+    """A key of MICROVOLTS. The micro sign comes in many encodings, so any other prefix is micro."""
+    match = re.fullmatch(
+        r"(u|m|n|micro|milli|nano|[^a-z0-9]{0,3})[ -]?v(?:olts?)?", text.strip().lower()
+    )
+    return _PREFIXES.get(match[1], "uV") if match else None
+
+
+def typical_size(values: FloatArray, fs: float) -> float:
+    """Of the changes over a tenth of a second, which no offset or drift affects."""
+    sparse = values[:: max(round(fs / 10), 1)]
+    return float(np.median(np.abs(np.diff(sparse)))) if len(sparse) > 1 else 0.0
+
+
+def correction(size_uv: float, declared: bool) -> float:
+    """The power of 1,000 by which EEG of this apparent size must be wrong."""
+    low, high = _PLAUSIBLE_UV
+    if not size_uv or (low / 10 if declared else low) <= size_uv <= high:
+        return 1.0
+    return float(1000.0 ** round(np.log10(_TYPICAL_UV / size_uv) / 3))

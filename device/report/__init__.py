@@ -1,0 +1,1 @@
+"""PDF reports. Importing a module here loads matplotlib."""

@@ -1,0 +1,34 @@
+"""An exam's report."""
+
+from collections.abc import Iterator
+
+from device.report.clinician import clinician_page
+from device.report.page import Page, to_pdf
+from device.report.researcher import response_page, settings_pages, source_page
+from device.store.results import About
+from dsp.results import CONTROL, ExamResult
+
+_RUNS_PER_PAGE = 3
+_FEWEST_EPOCHS = 12  # with fewer, every plot shows only chance
+
+
+def exam_report(result: ExamResult, about: About) -> bytes:
+    return to_pdf(_pages(result, about))
+
+
+def _pages(result: ExamResult, about: About) -> Iterator[Page]:
+    subtitle = ". ".join(filter(None, [about.exam_id and f"Exam {about.exam_id}", about.origin]))
+    names = sorted(result.runs, key=lambda name: name == CONTROL)
+    groups = [
+        {name: result.runs[name] for name in names[first : first + _RUNS_PER_PAGE]}
+        for first in range(0, len(names), _RUNS_PER_PAGE)
+    ]
+    for runs in groups:
+        yield clinician_page(result, runs, subtitle)
+    for runs in groups:
+        if drawable := {
+            n: run for n, run in runs.items() if run.epochs >= _FEWEST_EPOCHS and run.parcels
+        }:
+            yield response_page(drawable, subtitle)
+            yield source_page(result, drawable, subtitle)
+    yield from settings_pages(result, about, subtitle)

@@ -1,0 +1,111 @@
+"""An A4 page, laid out in millimetres from its top left corner."""
+
+import gc
+import io
+import textwrap
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from device import __version__
+
+WIDTH, HEIGHT, MARGIN = 210, 297, 16
+INK, GREY, PALE = "#15202b", "#5b6773", "#eef1f4"
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "text.parse_math": False,  # a dollar sign in a file name is a dollar sign
+    "pdf.fonttype": 42,  # so that the text can be searched and copied
+    "legend.frameon": False,
+}
+_MM_PER_POINT = 25.4 / 72
+
+
+class Page:
+    def __init__(self, title: str, subtitle: str) -> None:
+        self.figure = Figure(figsize=(WIDTH / 25.4, HEIGHT / 25.4))
+        self.text(MARGIN, 15, title, 15, weight="bold")
+        self.text(
+            MARGIN, 23, textwrap.shorten(subtitle, 115) if " " in subtitle else subtitle, 8.5, GREY
+        )
+        footer = f"ckcbox {__version__}. For research: not a medical device, and no diagnosis."
+        self.text(MARGIN, HEIGHT - 12, footer, 7, GREY)
+
+    def text(
+        self, x: float, y: float, text: str, size: float = 9, colour: str = INK, **style: Any
+    ) -> None:
+        text = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+        self.figure.text(
+            x / WIDTH, 1 - y / HEIGHT, text, size=size, color=colour, va="top", **style
+        )
+
+    def paragraph(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        width: float = WIDTH - 2 * MARGIN,
+        size: float = 8.5,
+        colour: str = INK,
+    ) -> float:
+        """Returns where it ends."""
+        lines = textwrap.wrap(text, int(width / (0.55 * size * _MM_PER_POINT)), max_lines=6)
+        self.text(x, y, "\n".join(lines), size, colour, linespacing=1.3)
+        return y + len(lines) * 1.3 * size * _MM_PER_POINT + 1
+
+    def heading(self, y: float, text: str) -> float:
+        self.text(MARGIN, y, text, 10.5, weight="bold")
+        return y + 6
+
+    def box(self, x: float, y: float, width: float, height: float, colour: str) -> None:
+        corner = x / WIDTH, 1 - (y + height) / HEIGHT
+        self.figure.add_artist(
+            Rectangle(corner, width / WIDTH, height / HEIGHT, color=colour, lw=0, zorder=0)
+        )
+
+    def table(
+        self, y: float, rows: Sequence[Sequence[str]], columns: Sequence[float], size: float = 8.5
+    ) -> float:
+        """The first row is the header. Returns where it ends."""
+        step = 1.65 * size * _MM_PER_POINT
+        for number, row in enumerate(rows):
+            if number % 2:
+                self.box(MARGIN, y - 0.9, WIDTH - 2 * MARGIN, step, PALE)
+            for x, cell in zip(columns, row, strict=False):
+                self.text(MARGIN + 1 + x, y, cell, size, weight="normal" if number else "bold")
+            y += step
+        return y + 2
+
+    def axes(self, x: float, y: float, width: float, height: float, title: str = "") -> Axes:
+        axes = self.figure.add_axes(
+            (x / WIDTH, 1 - (y + height) / HEIGHT, width / WIDTH, height / HEIGHT)
+        )
+        axes.set_title(title)
+        return axes
+
+    def scale(self, x: float, y: float, height: float, drawn: Any, label: str) -> None:
+        self.figure.colorbar(drawn, cax=self.axes(x, y, 2.5, height), label=label)
+
+
+def to_pdf(pages: Iterable[Page]) -> bytes:
+    """Give a generator: pages are then drawn in the report's style, and one at a time."""
+    content = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a script that the font lacks
+        with PdfPages(content, metadata={"Creator": "ckcbox", "CreationDate": None}) as pdf:
+            for page in pages:
+                pdf.savefig(page.figure, dpi=150)
+    gc.collect()  # figures are cycles, and large
+    return content.getvalue()
+
+
+def figure(value: float | None, form: str) -> str:
+    return "–" if value is None else form.format(value)

@@ -1,0 +1,119 @@
+"""Stored exams as a BIDS-EEG data set. The box knows no patients, so each exam is a subject."""
+
+import json
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from device import __version__
+from device.errors import InputError
+from device.formats.reader import Options, Reading, open_source
+from device.store.files import to_json, write_whole
+from device.store.folder import ExamFolder
+
+_DESCRIPTION = {
+    "Name": "ckcbox exams",
+    "BIDSVersion": "1.9.0",
+    "DatasetType": "raw",
+    "GeneratedBy": [{"Name": "ckcbox", "Version": __version__}],
+}
+_README = """EEG during passive finger movement, recorded with ckcbox.
+
+A balloon in the palm inflates at a steady rate, with short random pauses between blocks. Each
+subject is one exam, with a run for the right hand, the left hand, and a control with the balloon
+out of the hand. Dates are left out, since a box's clock may be wrong.
+"""
+_EVENT_COLUMNS = {
+    "trial_type": {
+        "Description": "What happened",
+        "Levels": {
+            "inflation": "The valve opened and the balloon extended the fingers",
+            "BAD_lost": "Samples were lost, and are filled in",
+        },
+    },
+    "sample": {"Description": "The sample nearest to the onset, from 0"},
+}
+
+
+def _tsv(rows: Iterable[Sequence[object]]) -> bytes:
+    return "".join("\t".join(map(str, row)) + "\n" for row in rows).encode()
+
+
+def export_bids(exams: Iterable[ExamFolder], root: Path) -> int:
+    """Adds the exams that are not there yet, and returns their number."""
+    description = root / "dataset_description.json"
+    if not description.exists():
+        if any(not path.name.startswith(".") for path in root.iterdir()):
+            raise InputError(
+                f"{root} holds other files and is no BIDS data set. Give an empty folder."
+            )
+        write_whole(description, to_json(_DESCRIPTION).encode())
+        write_whole(root / "README", _README.encode())
+    added = 0
+    for exam in exams:
+        subject = "sub-" + "".join(c for c in exam.path.name if c.isalnum())
+        if exam.runs() and not (root / subject).exists():
+            partial = root / f".incomplete-{subject}"
+            shutil.rmtree(partial, ignore_errors=True)
+            (partial / "eeg").mkdir(parents=True)
+            for name, path in exam.runs().items():
+                _write_run(exam, name, path, partial / "eeg" / f"{subject}_task-{name}")
+            partial.rename(root / subject)
+            added += 1
+    return added
+
+
+def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
+    reading = Reading(open_source(path), Options())
+    run, signals = reading.recording(), reading.source.signals
+    stimulus = exam.manifest["settings"]["stimulus"]
+    place = "outside the hand, as a control" if name == "control" else f"in the {name} palm"
+    kinds = [
+        "EEG" if s in reading.layout.signals else "TRIG" if s.label == "Trigger" else "MISC"
+        for s in signals
+    ]
+    sidecar = {
+        "TaskName": name,
+        "TaskDescription": f"A balloon {place} is inflated at {stimulus['rate_hz']} Hz "
+        f"for {stimulus['duty']:.0%} of each cycle"
+        + ("." if stimulus.get("steady") else ", with random pauses between blocks.")
+        + " This exam is simulated." * exam.manifest["simulated"],
+        "EEGReference": run.reference or "n/a",
+        "EEGPlacementScheme": "10-20",
+        "SamplingFrequency": signals[0].fs,
+        "PowerLineFrequency": "n/a",
+        "SoftwareFilters": "n/a",
+        "RecordingDuration": run.duration_s,
+        "RecordingType": "continuous",
+        "EEGChannelCount": kinds.count("EEG"),
+        "TriggerChannelCount": kinds.count("TRIG"),
+        "ManufacturersModelName": exam.manifest["settings"]["amplifier"]["board"],
+        "SoftwareVersions": f"ckcbox {exam.manifest['software']}",
+    }
+    inflate_s = stimulus["duty"] / stimulus["rate_hz"]
+    events = [(onset_s, inflate_s, "inflation") for onset_s in run.onsets_s.tolist()]
+    events += [(start_s, end_s - start_s, "BAD_lost") for start_s, end_s in run.excluded_s]
+    result = exam.path / "result.json"
+    channels = json.loads(result.read_bytes())["runs"][name]["channels"] if result.exists() else {}
+    bad = {f"EEG {electrode}" for electrode, channel in channels.items() if channel["bad"]}
+    files = {
+        "eeg.bdf": path.read_bytes(),
+        "eeg.json": to_json(sidecar).encode(),
+        "events.json": to_json(_EVENT_COLUMNS).encode(),
+        "events.tsv": _tsv(
+            [("onset", "duration", "trial_type", "sample")]
+            + [
+                (f"{at:.4f}", f"{s:.4f}", kind, round(at * signals[0].fs))
+                for at, s, kind in sorted(events)
+            ]
+        ),
+        "channels.tsv": _tsv(
+            [("name", "type", "units", "sampling_frequency", "status")]
+            + [
+                (s.label, kind, s.unit or "n/a", f"{s.fs:g}", "bad" if s.label in bad else "good")
+                for s, kind in zip(signals, kinds, strict=True)
+            ]
+        ),
+    }
+    for suffix, content in files.items():
+        write_whole(stem.with_name(f"{stem.name}_{suffix}"), content)

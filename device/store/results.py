@@ -1,0 +1,55 @@
+"""The files that tell an exam's result: JSON, the screen, tables and the report."""
+
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from device.exam.views import Outcome
+from device.screens.render import render
+from device.store.files import to_csv, to_json, write_whole
+from device.store.result_json import result_to_dict
+from dsp.results import ChannelResult, ExamResult, ParcelResult
+
+RESULT = "result.json"
+REPORT = "report.pdf"
+
+
+@dataclass(frozen=True)
+class About:
+    exam_id: str
+    origin: str
+    settings: Mapping[str, Mapping[str, Any]]
+
+
+def save_result(result: ExamResult, folder: Path, exam_id: str) -> None:
+    write_whole(folder / RESULT, to_json(result_to_dict(result)).encode())
+    picture = io.BytesIO()
+    render(Outcome(exam_id, result)).save(picture, "PNG")
+    write_whole(folder / "result.png", picture.getvalue())
+    for name, rows in _tables(result):
+        write_whole(folder / name, to_csv(rows))
+
+
+def save_report(result: ExamResult, folder: Path, about: About) -> None:
+    from device.report.document import exam_report  # matplotlib is slow to load
+
+    write_whole(folder / REPORT, exam_report(result, about))
+
+
+def _tables(result: ExamResult) -> Iterator[tuple[str, list[tuple[object, ...]]]]:
+    runs, parcels = result.runs.items(), result.operator.parcels
+    for table, kind in (("channel", ChannelResult), ("parcel", ParcelResult)):
+        rows = [
+            (name, place, *astuple(values))
+            for name, run in runs
+            for place, values in getattr(run, f"{table}s").items()
+        ]
+        yield f"{table}s.csv", [("run", table, *(field.name for field in fields(kind))), *rows]
+    # Only these three names can have a network, so no user's text reaches a file name.
+    matrices = {f"dpte-{name}": run.dpte for name, run in runs if run.dpte is not None}
+    if matrices:
+        for name, matrix in (matrices | {"reliable-edges": 1 * result.operator.reliable}).items():
+            body = [(parcel, *row) for parcel, row in zip(parcels, matrix.tolist(), strict=True)]
+            yield f"{name}.csv", [("from / to", *parcels), *body]

@@ -1,0 +1,50 @@
+"""One file that holds all three runs."""
+
+from dataclasses import replace
+
+import edfio
+import numpy as np
+import pytest
+
+from tests.runs import edf_signals, make_run
+
+STARTS_S = {"control": 0, "left": 42, "right": 84}
+
+
+def write(path, annotations=()):
+    runs = [
+        make_run(8 * (name != "control"), name, seconds=40, seed=at, onsets=np.arange(54) / 1.78)
+        for name, at in STARTS_S.items()
+    ]
+    whole = replace(
+        runs[0],
+        eeg_uv=np.hstack([run.eeg_uv for run in runs]),
+        onsets_s=np.hstack([runs[0].onsets_s + at for at in STARTS_S.values()]),
+    )
+    marks = [edfio.EdfAnnotation(at, None, text) for at, text in annotations]
+    edfio.Edf(edf_signals(whole), annotations=marks).write(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("annotations", "options"),
+    [
+        ([(0, "Control"), (42, "LEFT hand"), (60, "right arm twitch"), (84, "Start right")], []),
+        ([], ["--order", "control,left,right"]),
+        ([], ["--span", "control=0-40", "--span", "Left=42-80", "--span", "right=84-126"]),
+    ],
+    ids=["annotations", "stretches", "times"],
+)
+def test_it_is_split(ckcbox, tmp_path, annotations, options):
+    runs = ckcbox.json("analyze", write(tmp_path / "all.edf", annotations), *options)["runs"]
+    assert {name: run["epochs"] for name, run in runs.items()} == dict.fromkeys(STARTS_S, 27)
+    assert runs["control"]["verdict"] == "clean"
+    assert (runs["left"]["peak_channel"], runs["right"]["peak_channel"]) == ("C4", "C3")
+
+
+def test_unnamed_stretches_are_shown_and_never_guessed(ckcbox, tmp_path):
+    path = write(tmp_path / "all.edf")
+    assert "0-33 s, 41-75 s, 83-117 s. Name each" in ckcbox.error("analyze", path)
+    text = ckcbox.text("inspect", path)
+    assert "Trigger: Trigger, 162 at 1.780 Hz" in text
+    assert "0-33 s, 41-75 s, 83-117 s" in text
