@@ -69,7 +69,8 @@ def apply_channel_map(source: Source, given: str) -> Source:
         if len(names) < len(rows):
             raise InputError("The channel map names a signal twice. Give each one line.")
     else:
-        names = dict(enumerate(cell for row in rows for cell in row))
+        first = labels.index("exg channel 0") if "exg channel 0" in labels else 0
+        names = dict(enumerate((cell for row in rows for cell in row), first))
     if not 0 < len(names) <= len(labels):
         raise InputError(
             f"The channel map has {len(names)} names for {len(labels)} signals. Correct it."

@@ -22,6 +22,7 @@ _LOOK_AHEAD = 200
 _DELIMITERS = "\t;|, "
 _BATCH = 5000
 _CLOCK = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _UNSEEN = str.maketrans(
     {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-", "\x1a": ""}
 )
@@ -61,6 +62,8 @@ def _cells(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 def _number(cell: str, decimal_comma: bool) -> float:
     text = cell.strip().strip("'").replace(" ", "")
+    if negative := _ACCOUNTING.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     if "," in text:
         text = text.replace(".", "").replace(",", ".") if decimal_comma else text.replace(",", "")
     try:
@@ -86,6 +89,8 @@ def _delimiter(path: Path, lines: list[str]) -> str:
 
 
 def read_table(path: Path) -> Table:
+    if not path.stat().st_size:
+        raise InputError(f"{path} is empty. Copy or export it again.")
     if path.stat().st_size > LARGEST_BYTES:
         raise InputError(f"{path} is over {LARGEST_BYTES // 10**9} GB. Export it as EDF+ or BDF.")
     lines = _lines(path)
@@ -127,8 +132,11 @@ def read_table(path: Path) -> Table:
 def _header(rows: list[list[str]], width: int) -> list[str]:
     """The last row above the numbers; or, where that one holds only units, the two together."""
     *above, last = ([cell.strip() for cell in (row + [""] * width)[:width]] for row in rows)
-    if above and sum(bool(re.fullmatch(r"\W?.?V\W?", cell)) for cell in last) > width / 2:
-        return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(above[0], last, strict=True)]
+    units = [cell.strip("()[]-") for cell in last]
+    if above and sum(bool(re.fullmatch(r"(.?V|m?s)?", unit)) for unit in units) > width / 2:
+        return [
+            name + f" ({unit})" * bool(unit) for name, unit in zip(above[0], units, strict=True)
+        ]
     return last
 
 

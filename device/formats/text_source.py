@@ -40,7 +40,10 @@ def read_text(path: Path, fs: float | None) -> Source:
         usual_fs = float(stated[1].replace(",", ".")) or None
 
     columns, rows = table.columns, np.arange(table.columns.shape[1])
-    numeric = np.isnan(columns).mean(1) < 0.5
+    # A column with many numbers and many words is a damaged signal, and no list of events.
+    missing = np.isnan(columns).mean(1)
+    worded = np.bincount([cell[0] for cell in table.words], minlength=len(columns)) / len(rows)
+    numeric = (missing < 0.5) | ((missing < 0.9) & (worded > 0.1))
     whole = ~np.isnan(columns[numeric]).any(0)
     if kind != "CSV" and not np.nan_to_num(columns[:, 0]).any():
         whole[0], table.words[:] = False, []  # a row of zeros that one layout has for a header
@@ -48,7 +51,7 @@ def read_text(path: Path, fs: float | None) -> Source:
         line = table.first_line + int(whole.argmin())
         raise InputError(f"{path}: too many rows lack numbers, from line {line}. Export it again.")
     notes = []
-    if (damaged := np.flatnonzero(~whole[1:-1]) + 1).size:
+    if (damaged := np.flatnonzero(~whole[:-1] & ((rows[:-1] > 0) | (kind == "CSV")))).size:
         line = table.first_line + damaged[0]
         notes.append(
             f"rows that lack a number are left out: {len(damaged)}, from about line {line}"

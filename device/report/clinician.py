@@ -73,7 +73,8 @@ def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str
         MARGIN + 1, y, f"Symmetry, the lower hand against the higher: CKC {ckc}, SI {si}."
     )
 
-    top = max(0.5, *(run.ckc or 0 for run in runs.values()))
+    # With few epochs chance alone is high, and must not look hot.
+    top = max(max(0.5, run.ckc or 0, min(4 / (run.epochs + 1) ** 0.5, 1)) for run in runs.values())
     for index, (name, run) in enumerate(runs.items()):
         values = {electrode: channel.ckc for electrode, channel in run.channels.items()}
         marked = [electrode for electrode, channel in run.channels.items() if channel.significant]

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -22,6 +24,8 @@ FORMS = {
     "decimal commas": CSV.replace(",", ";").replace(".", ","),
     "title rows": "Ward 3, cot 2\nExported 2024-01-05\n\n" + CSV,
     "units in the header": CSV.replace("C3", "C3 (µV)").encode("cp1252"),
+    "a row of units": CSV.replace("trigger\n", "trigger\n(s)," + "(uV)," * 19 + "-\n"),
+    "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", CSV),
     "broken last line": CSV + "22.000,1.5,-",
 }
 
