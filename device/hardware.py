@@ -3,7 +3,7 @@
 from functools import partial
 
 from device.exam.box import Box, Parts
-from device.settings import DEFAULT_CAPS, AmplifierSettings, Settings
+from device.settings import DEFAULT_CAPS, Settings
 from hal.amplifier import Amplifier
 from hal.clock import Clock, SystemClock
 from hal.eeg.any_board import any_board
@@ -19,16 +19,17 @@ from stim.process import ProcessStimulator
 def real_parts(settings: Settings) -> Parts:
     clock, pins, pressure, screen = SystemClock(), RpiPins(), settings.pressure, settings.screen
     stimulator = ProcessStimulator(pins, settings.pins.stimulator, pressure)  # this vents
-    amplifier = real_amplifier(settings.amplifier, clock)
+    amplifier = real_amplifier(settings, clock)
     open_sensor = partial(open_spi, pressure.spi_bus, pressure.spi_device)
     box = Box(settings, clock, pins, amplifier, stimulator, open_sensor)
     open_screen = partial(LumaScreen, screen.model, screen.upside_down)
     return Parts(box, MountedUsb(), open_screen if screen.model in SIZES else None)
 
 
-def real_amplifier(settings: AmplifierSettings, clock: Clock) -> Amplifier:
+def real_amplifier(every: Settings, clock: Clock) -> Amplifier:
+    settings = every.amplifier
     if settings.board in DEFAULT_CAPS:
-        return Cyton(clock, settings.board == "daisy", settings.port)
+        return Cyton(clock, settings.board == "daisy", settings.port, analog=every.is_manual)
     params = {"serial_port": settings.port, **settings.brainflow}
     trigger_row = settings.trigger_row if settings.trigger_row >= 0 else None
     board = any_board(clock, settings.board, params, trigger_row)

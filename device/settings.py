@@ -1,14 +1,17 @@
 """Everything that can be set, with its default."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from dsp import montage
 from dsp.criteria import Criteria
+from dsp.profiles import ADULT_RATE_HZ, Profile
 from hal import led
 from stim.guard import PressureSettings
 from stim.outputs import Wiring
 from stim.schedule import RATE_HZ
 
+# The profiles that the box can run, with the rate of each.
+BOX_RATES_HZ = {Profile.NEWBORN: RATE_HZ, Profile.MANUAL: 1.0, Profile.ADULT: ADULT_RATE_HZ}
 # The electrode on each input in turn, and the reference.
 DEFAULT_CAPS = {
     "daisy": (tuple(name for name in montage.DAISY if name != "Fz"), "Fz"),
@@ -18,6 +21,7 @@ DEFAULT_CAPS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ExamSettings:
+    profile: str = Profile.NEWBORN.value
     protocol: str = "full"
     run_seconds: float = 240.0
 
@@ -87,3 +91,12 @@ class Settings:
     pressure: PressureSettings = field(default_factory=PressureSettings)
     screen: ScreenSettings = field(default_factory=ScreenSettings)
     analysis: Criteria = field(default_factory=Criteria)
+
+    @property
+    def is_manual(self) -> bool:
+        return self.exam.profile == Profile.MANUAL
+
+    def with_profile(self, profile: str) -> "Settings":
+        """At that profile's own rate."""
+        stimulus = replace(self.stimulus, rate_hz=BOX_RATES_HZ[Profile(profile)])
+        return replace(self, exam=replace(self.exam, profile=profile), stimulus=stimulus)

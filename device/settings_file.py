@@ -10,9 +10,10 @@ from typing import Any, cast
 
 from device.errors import InputError
 from device.formats.text import decode
-from device.settings import DEFAULT_CAPS, Settings
+from device.settings import BOX_RATES_HZ, DEFAULT_CAPS, Settings
 from device.store.location import SETTINGS_FILE
 from dsp import montage
+from dsp.profiles import Profile
 from hal import screen
 from stim.schedule import DUTY_LIMITS, LONGEST_RUN_S, RATE_LIMITS_HZ
 
@@ -35,6 +36,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "analysis.fail_limit_uv": (0.1, 10),
 }
 _CHOICES: dict[str, tuple[object, ...]] = {
+    "exam.profile": tuple(BOX_RATES_HZ),
     "exam.protocol": ("full", "quick"),
     "screen.model": (*screen.SIZES, "none"),
 }
@@ -73,7 +75,8 @@ def _build(sections: Mapping[str, Any]) -> Settings:
                 raise _unknown(f"{section}.{key}", known)
             values[key] = _checked(f"{section}.{key}", value, defaults[section][key])
         settings = replace(settings, **{section: replace(getattr(settings, section), **values)})
-    return settings
+    has_rate = "rate_hz" in sections.get("stimulus", {})
+    return settings if has_rate else settings.with_profile(settings.exam.profile)
 
 
 def _unknown(name: str, known: list[str]) -> ValueError:
@@ -115,6 +118,10 @@ def _electrode(name: str, text: object) -> str:
 
 def _conflicts(settings: Settings) -> Iterator[str]:
     amplifier, pressure, pins = settings.amplifier, settings.pressure, asdict(settings.pins)
+    if settings.exam.protocol == "quick" and settings.exam.profile != Profile.NEWBORN:
+        yield 'exam.protocol = "quick" is only for the newborn profile'
+    if settings.is_manual and amplifier.board not in DEFAULT_CAPS:
+        yield 'exam.profile = "manual" needs the analog inputs of a cyton or daisy'
     if amplifier.board not in DEFAULT_CAPS and not amplifier.electrodes:
         yield f"amplifier.electrodes must name each channel of the board {amplifier.board!r}"
     if amplifier.board in DEFAULT_CAPS and len(amplifier.inputs) > len(

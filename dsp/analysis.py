@@ -6,15 +6,18 @@ from dataclasses import replace
 from dsp import montage
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.findings import in_its_role
 from dsp.interference import Interference
-from dsp.operator import Operator, operator_for
+from dsp.kinematic import analyze_kinematic
+from dsp.operator import PARCEL_ELECTRODES, Operator, operator_for
+from dsp.profiles import Profile
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
 from dsp.run_analysis import MeasuredRun, measure
 from dsp.spreading import spreading_index
 from dsp.verdict import decide_control, decide_hand
+from dsp.visual import analyze_visual
 
-SI_ELECTRODES = 15  # working ones among the operator's; see docs/head-model.md
 SI_EPOCHS = 40
 SI_CHANCE = 20.0  # 19 in 20 unstimulated infants stay under it; see docs/validation.md
 
@@ -22,13 +25,15 @@ SI_CHANCE = 20.0  # 19 in 20 unstimulated infants stay under it; see docs/valida
 def analyze_exam(
     recordings: Mapping[str, Recording],
     *,
+    profile: str = "newborn",
     operator: Operator | None = None,
     criteria: Criteria | None = None,
 ) -> ExamResult:
     """Runs named `right`, `left` and `control` have those roles; any other has no known side."""
     if not recordings:
         raise ValueError("an exam needs at least one recording")
-    analysis = ExamAnalysis(operator or operator_for(shared_electrodes(recordings)), criteria)
+    operator = operator or operator_for(shared_electrodes(recordings))
+    analysis = ExamAnalysis(operator, criteria, Profile(profile))
     for name in analysis_order(recordings):
         analysis.add(name, recordings[name])
     return analysis.result()
@@ -45,7 +50,13 @@ def shared_electrodes(recordings: Mapping[str, Recording]) -> list[str]:
 class ExamAnalysis:
     """Takes the runs one by one, the control first."""
 
-    def __init__(self, operator: Operator, criteria: Criteria | None = None) -> None:
+    def __init__(
+        self,
+        operator: Operator,
+        criteria: Criteria | None = None,
+        profile: Profile = Profile.NEWBORN,
+    ) -> None:
+        self._profile = profile
         self._operator, self._criteria = operator, criteria or Criteria()
         self._control: MeasuredRun | None = None
         self.interference: Interference | None = None
@@ -53,6 +64,25 @@ class ExamAnalysis:
         self._notes: dict[str, tuple[str, ...]] = {}
 
     def add(self, name: str, recording: Recording) -> RunResult:
+        self._notes[name] = recording.notes
+        if self._profile == Profile.NEWBORN:
+            self._add_newborn(name, recording)
+            return self._runs[name]
+        if self._profile == Profile.VISUAL:
+            result = analyze_visual(name, recording, self._operator, self._criteria)
+        else:
+            result = analyze_kinematic(name, recording, self._profile, self._criteria)
+        interference = name != CONTROL and self._control_verdict == Verdict.INTERFERENCE
+        self._runs[name] = in_its_role(name, result, recording.fault, interference)
+        return self._runs[name]
+
+    @property
+    def _control_verdict(self) -> Verdict | None:
+        return self._runs[CONTROL].verdict if CONTROL in self._runs else None
+
+    def _add_newborn(self, name: str, recording: Recording) -> None:
+        if recording.derived:
+            raise ValueError("the newborn profile needs electrodes against one reference")
         hand = name if name in montage.HANDS else None
         control = None if name == CONTROL else self.interference
         engine = ResponseEngine.replay(recording, hand, self._criteria, control)
@@ -65,14 +95,13 @@ class ExamAnalysis:
             self._runs[name] = self._with_si(
                 name, measure(name, recording, engine, decided, self._operator)
             )
-        self._notes[name] = recording.notes
-        return self._runs[name]
 
     def result(self) -> ExamResult:
         warnings = []
-        if self._control is None:
-            warnings.append("No control run: interference is not ruled out, and there is no SI")
-        elif self._control.result.verdict == Verdict.INCONCLUSIVE:
+        if self._control_verdict is None:
+            no_si = ", and there is no SI" * (self._profile == Profile.NEWBORN)
+            warnings.append(f"No control run: interference is not ruled out{no_si}")
+        elif self._control_verdict == Verdict.INCONCLUSIVE:
             warnings.append("The control run is inconclusive: interference is not ruled out")
         elif self.interference:
             warnings.append("The control run shows interference: a hand passes only apart from it")
@@ -85,12 +114,17 @@ class ExamAnalysis:
                 warnings.append(f"{name}: left out for bad signal: {', '.join(bad)}")
             if run.si_note and run.verdict == Verdict.PASS and self._control:
                 warnings.append(f"{name}: no SI: {run.si_note}")
-        return ExamResult(runs=dict(self._runs), operator=self._operator, warnings=tuple(warnings))
+        return ExamResult(
+            runs=dict(self._runs),
+            operator=self._operator,
+            profile=self._profile,
+            warnings=tuple(warnings),
+        )
 
     def _why_no_si(self, name: str, run: MeasuredRun) -> str | None:
         working = min(map(self._working_electrodes, filter(None, (run, self._control))))
-        if working < SI_ELECTRODES:
-            return f"SI needs {SI_ELECTRODES} working electrodes, and there are {working}"
+        if working < PARCEL_ELECTRODES:
+            return f"SI needs {PARCEL_ELECTRODES} working electrodes, and there are {working}"
         if run.result.verdict != Verdict.PASS:
             return "SI is given only for a hand that passed"
         if name not in montage.HANDS:

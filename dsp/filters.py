@@ -1,6 +1,7 @@
 """The published filters: a causal form for the verdict, and zero-phase ones for the rest."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from scipy import signal
@@ -14,9 +15,14 @@ _NARROW_HZ = 0.3
 _NARROW_TAPS = 627
 
 
+@lru_cache(maxsize=16)
+def butterworth(order: int, cut_hz: float, kind: str, fs: float) -> FloatArray:
+    return np.asarray(signal.butter(order, cut_hz, kind, fs=fs, output="sos"))
+
+
 def _broad_band(fs: float) -> FloatArray:
-    high = signal.butter(5, _BAND_HZ[0], "highpass", fs=fs, output="sos")
-    return np.vstack([high, signal.butter(5, _BAND_HZ[1], "lowpass", fs=fs, output="sos")])
+    high = butterworth(5, _BAND_HZ[0], "highpass", fs)
+    return np.vstack([high, butterworth(5, _BAND_HZ[1], "lowpass", fs)])
 
 
 class CausalFilter:

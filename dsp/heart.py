@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 from scipy.ndimage import uniform_filter1d
 
-from dsp import montage
+from dsp import filters, montage
 from dsp.arrays import BoolArray, FloatArray, IntArray, middle
 from dsp.cadence import Epoch
 from dsp.evidence import Nuisance
@@ -28,6 +28,24 @@ _LOCKED = 0.2
 _LEAK = 0.15 / 3
 _VALVE_SPIKES = 3.5  # in step, in each epoch: one at every edge of the valve is no heart
 _VALVE_LEAK = _LEAK / 5  # and has no T wave
+
+
+def _sharp_part(rows: FloatArray, fs: float) -> FloatArray:
+    sections = filters.butterworth(2, _SHARP_HZ, "highpass", fs)
+    for _ in range(2):
+        rows = signal.sosfilt(sections, rows - rows[:, :1])[:, ::-1]
+    return rows
+
+
+def beats_of_run(eeg: FloatArray, ecg: FloatArray | None, fs: float) -> IntArray:
+    """Sample numbers, from each window of the filtered rows in which a heartbeat shows."""
+    step, length = max(int(fs // _WORKING_FS), 1), eeg.shape[1]
+    sources = [_sharp_part(rows[:, ::step], fs / step) for rows in (ecg, eeg) if rows is not None]
+    found = [np.empty(0, dtype=np.intp)]
+    for part in np.array_split(np.arange(0, length, step), max(round(length / fs / WINDOW_S), 1)):
+        searches = (find_beats(rows[:, part // step], fs / step) for rows in sources)
+        found.append(part[next((beats for beats in searches if beats is not None), found[0])])
+    return np.concatenate(found)
 
 
 def find_beats(sharp: FloatArray, fs: float) -> IntArray | None:
@@ -74,7 +92,6 @@ class Heart:
     def __init__(self, electrodes: Sequence[str], fs: float) -> None:
         self._step = max(int(fs // _WORKING_FS), 1)
         self._fs = fs / self._step
-        self._sections = signal.butter(2, _SHARP_HZ, "highpass", fs=self._fs, output="sos")
         self._positions = montage.positions(electrodes)
         self._shape = np.zeros((len(electrodes), len(electrodes)))  # outer products of QRS patterns
         self._windows = self._epochs = 0
@@ -94,9 +111,7 @@ class Heart:
         self, rows: FloatArray, start_s: float, bad: BoolArray, new_epochs: Sequence[Epoch]
     ) -> None:
         """`rows` is the latest filtered EEG, with the ECG as a last row where there is one."""
-        rows = rows[:, :: self._step]
-        sharp = signal.sosfilt(self._sections, rows - rows[:, :1])[:, ::-1]
-        sharp = signal.sosfilt(self._sections, sharp - sharp[:, :1])[:, ::-1]
+        sharp = _sharp_part(rows[:, :: self._step], self._fs)
         eeg, ecg = sharp[: len(bad)], sharp[len(bad) :]
         eeg = (eeg - eeg[~bad].mean(0)) * ~bad[:, None]
         beats = find_beats(ecg, self._fs) if len(ecg) else None

@@ -22,8 +22,14 @@ class Response:
     """A source in the opposite hand area that reaches the rest of the cortex with a delay."""
 
     def __init__(
-        self, electrodes: Sequence[str], fs: float, hand: str, amplitude_uv: float
+        self,
+        electrodes: Sequence[str],
+        fs: float,
+        hand: str,
+        amplitude_uv: float,
+        adult: bool = False,
     ) -> None:
+        self._deflation = 0 if adult else _DEFLATION_SHARE  # an adult follows the rate itself
         patterns, distance_mm = patches.patterns(electrodes), patches.from_hand_area_mm(hand)
         patterns = patterns - patterns.mean(0)
         time_s = np.arange(round(0.7 * fs)) / fs
@@ -34,7 +40,7 @@ class Response:
         kernel = origin / np.abs(origin).max() + _SPREAD_SHARE * spread / np.abs(spread).max()
         # Scaled so that steady movement gives `amplitude_uv` at twice its rate.
         line = np.abs(kernel @ np.exp(-2j * np.pi * time_s / _WAVE_S)).max() / (_WAVE_S * fs)
-        self._kernel = kernel * amplitude_uv / (line * (1 + _DEFLATION_SHARE))
+        self._kernel = kernel * amplitude_uv / (line * (1 + self._deflation))
         self._tail = np.zeros_like(self._kernel)
         self._last = 0.0
 
@@ -44,7 +50,7 @@ class Response:
         self._last = inflation[-1]
         eeg = np.hstack([self._tail, np.zeros((len(self._tail), len(inflation)))])
         for index in np.flatnonzero(change):
-            size = max(change[index], -_DEFLATION_SHARE * change[index])
+            size = max(change[index], -self._deflation * change[index])
             eeg[:, index : index + self._kernel.shape[1]] += size * self._kernel
         self._tail = eeg[:, len(inflation) :]
         return eeg[:, : len(inflation)]
@@ -92,11 +98,14 @@ class VirtualInfant:
         fs: float,
         response_uv: Mapping[str, float],
         background: ModelledBackground | RecordedBackground,
+        adult: bool = False,
     ) -> None:
         self.holding: str | None = None  # the hand that the balloon is in
         self._background = background
         self._responses = {
-            hand: Response(electrodes, fs, hand, size) for hand, size in response_uv.items() if size
+            hand: Response(electrodes, fs, hand, size, adult)
+            for hand, size in response_uv.items()
+            if size
         }
 
     def eeg(self, inflation: FloatArray) -> FloatArray:

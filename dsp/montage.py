@@ -83,7 +83,7 @@ def electrode_name(text: str) -> str | None:
 
 def positions(electrodes: Sequence[str]) -> FloatArray:
     """Unit vectors, (electrode, 3)."""
-    return np.array([_positions()[name] for name in electrodes])
+    return np.array([_positions()[name] for name in electrodes]).reshape(-1, 3)
 
 
 def flat_positions(electrodes: Sequence[str]) -> FloatArray:

@@ -17,6 +17,7 @@ from dsp.arrays import BoolArray, FloatArray
 DATA = Path(__file__).parent / "data"
 SHIPPED = {"newborn-19": montage.PAPER, "newborn-17": montage.DAISY, "newborn-9": montage.CYTON}
 REGIONS = ("frontal", "central", "temporal", "occipital")
+PARCEL_ELECTRODES = 15  # working ones, for a network between parcels; see docs/head-model.md
 _FORMAT = 1
 
 

@@ -17,7 +17,9 @@ _BAD_FOR_RUN = 0.2  # share of epochs
 class Screening:
     def __init__(self, electrodes: Sequence[str], reference: str | None, reject_uv: float) -> None:
         self._reject_uv = reject_uv
-        self._most_bad = min(len(electrodes) // 4, len(electrodes) - montage.FEWEST_ELECTRODES)
+        self._most_bad = max(
+            min(len(electrodes) // 4, len(electrodes) - montage.FEWEST_ELECTRODES), 0
+        )
         self._recent: deque[BoolArray] = deque(maxlen=_MEMORY)
         self._bad_counts = np.zeros(len(electrodes))
         self._epochs = 0
@@ -36,7 +38,7 @@ class Screening:
         """The electrodes that are bad in this (electrode, time) epoch, and whether it is clean."""
         bad = self._flat(raw_uv)
         # Against the median, a fault of the reference shows on the reference alone.
-        centred = filtered_uv - middle(filtered_uv[~bad]) if not bad.all() else raw_uv
+        centred = filtered_uv - (middle(filtered_uv[~bad]) if (~bad).sum() > 2 else 0)
         loud = np.abs(centred - centred.mean(1, keepdims=True)).max(1) > self._reject_uv
         if (loud | bad).sum() <= self._most_bad:  # more than that is the baby moving
             self._recent.append(loud)
@@ -49,7 +51,7 @@ class Screening:
         ranges = np.ptp(raw_uv, axis=1)
         flat = np.asarray(ranges <= _FLAT_SHARE * middle(ranges))
         for index in self._references:
-            if flat[index] and abs(raw_uv[index, 0]) < _REFERENCE_OFFSET_UV:
+            if flat[index] and abs(raw_uv[index, 0]) < _REFERENCE_OFFSET_UV and not flat.all():
                 flat[index] = False
                 break
         return flat

@@ -18,6 +18,10 @@ class Recording:
     onsets_s: FloatArray = field(default_factory=lambda: np.empty(0))  # of each inflation
     excluded_s: tuple[Span, ...] = ()  # lost samples, and spans marked as artefact
     ecg: FloatArray | None = None  # in any unit, sample for sample with the EEG
+    acceleration: FloatArray | None = None  # (axis, time), in any unit, likewise
+    gaze: FloatArray | None = None  # likewise: 1 while the eyes are on the stimulus, else 0
+    rate_hz: float | None = None  # of the stimulus, where someone has said so
+    derived: bool = False  # the rows are bipolar or unnamed channels, with no place on the head
     reference: str | None = None  # the electrode that is known to be the reference
     fault: str | None = None  # why the run cannot be trusted, in words for the user
     notes: tuple[str, ...] = ()  # warnings from whatever read or recorded it
@@ -26,12 +30,14 @@ class Recording:
         if self.eeg_uv.ndim != 2 or len(self.eeg_uv) != len(self.electrodes):
             raise ValueError("eeg_uv must be (electrode, time), with a row for each electrode")
         unknown = set(self.electrodes) - set(montage.known_electrodes())
-        if unknown:
+        if unknown and not self.derived:
             raise ValueError(f"not electrodes of the 10-10 system: {', '.join(sorted(unknown))}")
         if len(set(self.electrodes)) < len(self.electrodes):
             raise ValueError("an electrode is named twice")
-        if self.ecg is not None and self.ecg.shape != self.eeg_uv.shape[1:]:
-            raise ValueError("ecg must have one value for each EEG sample")
+        for name, dimensions in (("ecg", 1), ("gaze", 1), ("acceleration", 2)):
+            values = getattr(self, name)
+            if values is not None and values.shape[dimensions - 1 :] != self.eeg_uv.shape[1:]:
+                raise ValueError(f"{name} must have time as its last axis, as long as the EEG's")
         if not all(np.isfinite(row).all() for row in self.eeg_uv):
             raise ValueError("eeg_uv holds NaN or infinity: fill them and list them in excluded_s")
 

@@ -5,8 +5,10 @@ from enum import StrEnum
 
 from dsp.arrays import FloatArray
 from dsp.operator import Operator
+from dsp.profiles import Profile
 
 CONTROL = "control"
+Measures = dict[str, float | str | None]
 
 
 class Verdict(StrEnum):
@@ -25,15 +27,24 @@ class ChannelResult:
     p: float | None = None
     ckc_wavelet: float | None = None
     p_wavelet: float | None = None
-    significant: bool | None = None  # the published test: wavelet p, with FDR at 0.01
+    significant: bool | None = None  # by the test of the profile's paper
     bad: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class ParcelResult:
-    ckc_wavelet: float
-    p_wavelet: float
+    ckc_wavelet: float | None = None
+    p_wavelet: float | None = None
     significant: bool
+    t2circ: float | None = None  # these are the visual profile's
+    p: float | None = None
+    clustering: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    nodes: tuple[str, ...]
+    weights: FloatArray
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,15 +75,18 @@ class RunResult:
     channels: dict[str, ChannelResult] = field(default_factory=dict)
     parcels: dict[str, ParcelResult] = field(default_factory=dict)
     ckc_by_epochs: tuple[float, ...] = ()  # at the peak channel, after 1, 2, ... epochs
+    measures: Measures = field(default_factory=dict)  # those that only its profile has
     # For the report: current source density at the peak channel, (epoch, time) from -0.2 s.
     peak_epochs: FloatArray | None = field(default=None, compare=False, repr=False)
     dpte: FloatArray | None = field(default=None, compare=False, repr=False)
+    wpli: Network | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExamResult:
     runs: dict[str, RunResult]
     operator: Operator
+    profile: Profile = Profile.NEWBORN
     warnings: tuple[str, ...] = ()
 
     @property

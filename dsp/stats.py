@@ -5,6 +5,7 @@ import numpy as np
 from dsp.arrays import BoolArray, FloatArray
 
 ALPHA = 0.01
+PAPERS_ALPHA = 0.05  # of the companion papers' own tests, and of group statistics
 
 
 def rayleigh_p(itc: FloatArray, epochs: int) -> FloatArray:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hal.clock import Clock
 
 Floats = NDArray[np.float64]
+ANALOG_INPUTS, ANALOG_COUNTS = 3, 1024
 CYTON_RANGE_UV = 187_500.0  # at gain 24
 
 
@@ -19,6 +20,7 @@ class AmplifierInfo:
     channels: int
     range_uv: float = CYTON_RANGE_UV
     has_trigger: bool = True
+    has_analog: bool = False  # three inputs, which a Cyton gives in place of its trigger
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,13 +29,15 @@ class Samples:
 
     eeg_uv: Floats  # (channel, time)
     trigger: Floats  # 0 to 1, as the input reads; zero where there is no such input
+    analog: Floats  # (input, time), in counts; likewise
     lost: NDArray[np.bool_]  # filled in, not measured
     times_s: Floats  # when each was taken, as nearly as is known, on the box's clock
 
     @classmethod
     def none(cls, channels: int) -> "Samples":
         empty = np.empty(0)
-        return cls(eeg_uv=np.empty((channels, 0)), trigger=empty, lost=empty > 0, times_s=empty)
+        eeg, analog = np.empty((channels, 0)), np.empty((ANALOG_INPUTS, 0))
+        return cls(eeg_uv=eeg, trigger=empty, analog=analog, lost=empty > 0, times_s=empty)
 
 
 class Amplifier(Protocol):

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hal.amplifier import AmplifierInfo, Floats, Samples
+from hal.amplifier import ANALOG_INPUTS, AmplifierInfo, Floats, Samples
 from hal.clock import Clock
 from hal.errors import HardwareError
 
-# From sample times to (channel, time) microvolts and the trigger line.
+# From sample times to (channel, time) microvolts, and the trigger line or (input, time) counts.
 Source = Callable[[Floats], tuple[Floats, Floats]]
 
 
@@ -40,10 +40,12 @@ class SimAmplifier:
         self._count = total
         if not len(times_s):
             return Samples.none(self.info.channels)
-        eeg, trigger = self._source(times_s)
+        eeg, aux = self._source(times_s)
+        zeros = np.zeros((ANALOG_INPUTS, len(times_s)))
         return Samples(
             eeg_uv=eeg.clip(-self.info.range_uv, self.info.range_uv),
-            trigger=trigger * self.info.has_trigger,
+            trigger=aux if self.info.has_trigger else zeros[0],
+            analog=aux if self.info.has_analog else zeros,
             lost=np.zeros(len(times_s), dtype=bool),
             times_s=times_s,
         )

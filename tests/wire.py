@@ -4,8 +4,7 @@ import numpy as np
 
 from hal.amplifier import AmplifierInfo
 from hal.eeg.board import Board
-from hal.eeg.cyton_packets import PacketParser
-from hal.eeg.link import Rows
+from hal.eeg.cyton_packets import PacketParser, as_rows
 
 
 class WireLink:
@@ -22,9 +21,7 @@ class WireLink:
 
     def read(self):
         samples = self._parser.feed(self._board.stream(self._clock.now()))
-        table = np.array([(n, level, *eeg) for n, eeg, level in samples], dtype=float)
-        table = table.reshape(len(samples), 18 if self._daisy else 10).T
-        return Rows(table[0], table[2:], table[1], np.full(len(samples), self._clock.now()))
+        return as_rows(samples, [self._clock.now()] * len(samples), self._daisy)
 
     def stop(self):
         self.send("s")

@@ -13,6 +13,7 @@ from device.screens.render import render
 from device.settings import AmplifierSettings
 from dsp.analysis import SI_CHANCE
 from dsp.operator import shipped_operator
+from dsp.profiles import Profile
 from dsp.results import ExamResult, RunResult, Verdict
 from hal.screen import SIZES
 
@@ -54,6 +55,11 @@ def examples() -> dict[str, views.View]:
         "starting": views.Running("control", 0, 240, None, False, ()),
         "running": views.Running("right", 0.4, 144, 0.58, True, ()),
         "running-loose": views.Running("left", 0.9, 24, 0.21, False, ("T3",)),
+        "manual-control": views.Prompt("control", profile=Profile.MANUAL),
+        "manual-prompt": views.Prompt("left", profile=Profile.MANUAL),
+        "manual-open": views.Running("left", 0.2, 192, None, False, (), Profile.MANUAL, True),
+        "manual-close": views.Running("left", 0.2, 192, None, False, (), Profile.MANUAL, False),
+        "adult-running": views.Running("right", 0.2, 192, None, False, (), Profile.ADULT),
         "pass": _outcome(right=passed, left=RunResult(**vars(passed) | {"ckc": 0.55, "si": 100})),
         "fail": _outcome(right=passed, left=failed),
         "inconclusive": _outcome(right=passed, left=unsure),

@@ -22,7 +22,7 @@ _EXAM_ID = "demo"
 
 def run(args: Namespace) -> None:
     background = read_recording(args.background) if args.background else None
-    settings, clock = Settings(), SimClock()
+    settings, clock = Settings().with_profile(args.profile), SimClock()
     box = SimBox(settings, clock, args.scenario, args.seed, background)
     path = _empty_folder(args.out)
     with closing(box), progress(len(RUN_NAMES)) as bar:

@@ -4,16 +4,16 @@ from argparse import Namespace
 from collections import Counter
 from typing import Any
 
-from device.cli.inputs import options_from
 from device.cli.output import say
+from device.cli.parser import reading_options
 from device.errors import InputError
-from device.formats.reader import Reading, open_source
+from device.formats.reader import Options, Reading, open_source
 from device.formats.spans import annotated_runs, artefact_spans, describe, trigger_stretches
 from device.store.files import to_json
 
 
 def run(args: Namespace) -> None:
-    found = inspect(Reading(open_source(args.file, args.fs), options_from(args)))
+    found = inspect(Reading(open_source(args.file, args.fs), Options(**reading_options(args))))
     if args.json:
         print(to_json(found), end="")
         return
@@ -64,7 +64,11 @@ def inspect(reading: Reading) -> dict[str, Any]:
             }
             found["stretches_s"] = trigger_stretches(trigger.onsets_s)
         layout = reading.layout
-        for signal, lead in zip(layout.signals, layout.leads, strict=True):
+        roles |= dict.fromkeys(reading.axes, "movement") | (
+            {reading.gaze: "gaze"} if reading.gaze else {}
+        )
+        roles |= dict(zip(layout.signals, layout.electrodes, strict=False))
+        for signal, lead in zip(layout.signals, layout.leads, strict=False):
             roles[signal] = lead.electrode + f"-{lead.reference}" * (layout.chain is not None)
         found["reference"] = layout.reference
         found["notes"] = reading.recording((0, 600)).notes

@@ -7,8 +7,7 @@ from device.cli.output import say
 from device.errors import InputError
 from device.operators import import_helsinki
 from device.store.files import to_json
-from dsp.analysis import SI_ELECTRODES
-from dsp.operator import SHIPPED, Operator, shipped_operator
+from dsp.operator import PARCEL_ELECTRODES, SHIPPED, Operator, shipped_operator
 
 
 def run(args: Namespace) -> None:
@@ -43,5 +42,5 @@ def _describe(operator: Operator) -> dict[str, Any]:
         "electrodes": operator.electrodes,
         "parcels": parcels,
         "reliable_percent": round(100 * int(operator.reliable.sum()) / (parcels * (parcels - 1))),
-        "gives_si": len(operator.electrodes) >= SI_ELECTRODES,
+        "gives_si": len(operator.electrodes) >= PARCEL_ELECTRODES,
     }

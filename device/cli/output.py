@@ -6,9 +6,10 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
+from device.figures import figure_rows, symmetry
 from device.store.files import to_json
 from device.store.result_json import result_to_dict
-from dsp.results import ExamResult, RunResult
+from dsp.results import ExamResult
 
 
 def progress(total: float) -> "tqdm[NoReturn]":
@@ -30,38 +31,19 @@ def print_result(result: ExamResult, as_json: bool) -> None:
         say(summary(result))
 
 
-def _figure(value: float | None, form: str) -> str:
-    return "-" if value is None else form.format(value)
-
-
-def _column(run: RunResult) -> dict[str, str]:
-    return {
-        "Verdict": run.verdict,
-        "Time to verdict": _figure(run.seconds_to_verdict, "{:.0f} s"),
-        "Peak electrode": run.peak_channel or "-",
-        "CKC": _figure(run.ckc, "{:.2f}"),
-        "CKC, wavelet": _figure(run.ckc_wavelet, "{:.2f}"),
-        "CKC laterality": _figure(run.ckc_laterality, "{:.0f}%"),
-        "Coverage": _figure(run.coverage, "{:.0f}%"),
-        "SI": _figure(run.si, "{:.0f}%"),
-        "SI by chance": _figure(run.si_chance, "up to {:.0f}%"),
-        "SI laterality": _figure(run.si_laterality, "{:.0f}%"),
-        "Epochs used": f"{run.epochs} of {run.epochs + run.epochs_rejected}",
-    }
+def columns(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) + 3 for column in zip(*rows, strict=True)]
+    return ["".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def summary(result: ExamResult) -> str:
-    columns = [{"": name} | _column(run) for name, run in result.runs.items()]
-    width = max(len(cell) for column in columns for cell in column.values()) + 3
-    lines = [f"Exam: {result.verdict.upper()}", ""]
-    for row in columns[0]:
-        lines.append(f"{row:18}{''.join(f'{c[row]:{width}}' for c in columns)}".rstrip())
-    lines.append("")
-    if result.ckc_symmetry is not None:
-        symmetry = f"CKC {result.ckc_symmetry:.0f}%, SI {_figure(result.si_symmetry, '{:.0f}%')}"
-        lines.append(f"Left/right symmetry: {symmetry}")
+    verdicts = ["Verdict", *(run.verdict.value for run in result.runs.values())]
+    rows = [["", *result.runs], verdicts, *figure_rows(result.runs, result.profile)]
+    lines = [f"Exam: {result.verdict.upper()}", "", *columns(rows), ""]
+    lines += filter(None, [symmetry(result)])
     notes = [f"{name}: {run.reason}." for name, run in result.runs.items()]
     notes += [f"Warning: {warning}." for warning in result.warnings]
     lines += [textwrap.fill(note, 100, subsequent_indent="  ") for note in notes]
-    lines.append(f"Operator: {result.operator.name}. For research only: this is no diagnosis.")
+    method = f"Profile: {result.profile}. Operator: {result.operator.name}."
+    lines.append(f"{method} For research only: this is no diagnosis.")
     return "\n".join(lines)

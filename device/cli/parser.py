@@ -5,9 +5,12 @@ import math
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from device import __version__
+from dsp.profiles import Profile
+
+_PROFILES = [profile.value for profile in Profile]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -55,6 +58,7 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="the exam's folder (default: ckcbox-demo)")
     add("--seed", type=_seed, default=0, metavar="N")
+    add("--profile", choices=_PROFILES[:3], default="newborn")
     _scenario(parser)
     add("--background", type=Path, metavar="FILE", help="real EEG to put the response on")
     _json(parser)
@@ -71,17 +75,28 @@ def _span(text: str) -> tuple[str, tuple[float, float]]:
     match = re.fullmatch(r"(.+)=(\d+\.?\d*)[-:](\d+\.?\d*)", text)
     if not match or float(match[2]) >= float(match[3]):
         raise argparse.ArgumentTypeError(f"{text!r} is not NAME=START-END, in seconds")
-    return match[1].lower(), (float(match[2]), float(match[3]))
+    return match[1], (float(match[2]), float(match[3]))
 
 
 def _reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+    add("--profile", choices=_PROFILES, help="the paper whose method is used (default: newborn)")
     add("--rate", type=_positive, metavar="HZ", help="the stimulus rate")
+    add("--movement", metavar="LABELS", help="the accelerometer's signals, such as X,Y,Z")
+    add("--gaze", metavar="LABEL", help="the signal that is high while the eyes are on the screen")
     add("--trigger", metavar="LABEL", help="the signal or annotation that marks each inflation")
     add("--channels", metavar="MAP", help="electrode names: a list, a file, `daisy` or `cyton`")
     add("--reference", metavar="NAME", help="the reference electrode, where labels do not say")
     add("--unit", choices=("uV", "mV", "V", "nV"), help="the EEG's unit, whatever the file says")
     add("--fs", type=_positive, metavar="HZ", help="a text file's sampling rate")
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Those that were given, by their names in the reader."""
+    same = ("trigger", "channels", "reference", "unit", "fs", "movement", "gaze")
+    options = {name: vars(args)[name] for name in same}
+    options |= {"rate_hz": args.rate, "profile": args.profile and Profile(args.profile)}
+    return {name: value for name, value in options.items() if value}
 
 
 def _inspect(parser: argparse.ArgumentParser) -> None:
@@ -103,7 +118,6 @@ def _analyze(parser: argparse.ArgumentParser) -> None:
     add("--left", type=Path, metavar="FILE", help="the run with the left hand moving")
     add("--control", type=Path, metavar="FILE", help="the run with the balloon out of the hand")
     add("--run", type=_named_file, action="append", default=[], metavar="NAME=FILE")
-    add("--profile", choices=("newborn",), default="newborn")
     add("--order", type=_names, default=[], metavar="A,B,C", help="one file's runs, in turn")
     add("--span", type=_span, action="append", default=[], metavar="NAME=START-END", help="seconds")
     _reading(parser)
@@ -118,6 +132,17 @@ def _operator(parser: argparse.ArgumentParser) -> None:
     add("action", nargs="?", choices=("list", "import"), default="list")
     add("folder", nargs="?", type=Path, help="holds the Helsinki model's .mat files")
     add("--out", type=Path, default=Path("helsinki-19.npz"), metavar="FILE")
+    _json(parser)
+
+
+def _cohort(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="folders of exams, or CSV manifests")
+    add("--groups", type=Path, metavar="FILE", help="a table: id, subject, session, group, scores")
+    add("--out", type=Path, default=Path("ckcbox-cohort"), metavar="DIR")
+    _reading(parser)
+    add("--operator", metavar="FILE", help="one operator for every exam")
+    add("--jobs", type=_seed, default=0, metavar="N", help="processes (default: one for each core)")
     _json(parser)
 
 
@@ -180,6 +205,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "demo": ("run a whole exam on a virtual infant", _demo),
     "analyze": ("find CKC, SI and a verdict in recorded runs", _analyze),
     "inspect": ("show what a file holds, and how it will be read", _inspect),
+    "cohort": ("pool many exams: tables, networks, statistics and a report", _cohort),
     "stimulate": ("work the balloon alone, and measure its timing", _stimulate),
     "serve": ("run the bedside box", _serve),
     "ctl": ("press a running box's buttons, or ask what it shows", _ctl),

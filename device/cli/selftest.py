@@ -75,6 +75,6 @@ def _draw(open_screen: Callable[[], Screen]) -> str:
 
 
 def _connect(settings: Settings) -> str:
-    with closing(real_amplifier(settings.amplifier, SystemClock())) as amplifier:
+    with closing(real_amplifier(settings, SystemClock())) as amplifier:
         amplifier.open()
         return amplifier.info.name

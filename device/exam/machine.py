@@ -15,7 +15,8 @@ _WORTH_REPEATING = (Verdict.INCONCLUSIVE, Verdict.INTERFERENCE)
 
 def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
     """Returns once the exam is stored; None where every run was skipped or stopped."""
-    analysis = ExamAnalysis(operator_for(box.settings.amplifier.cap), box.settings.analysis)
+    operator = operator_for(box.settings.amplifier.cap)
+    analysis = ExamAnalysis(operator, box.settings.analysis, folder.options.profile)
     ends = [_take_run(box, folder, analysis, name) for name in RUN_NAMES]
     if all(end is None or end.stopped for end in ends):
         return None
@@ -27,7 +28,7 @@ def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
 
 def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -> End | None:
     """How its last attempt ended."""
-    question: View = Prompt(name)
+    question: View = Prompt(name, profile=folder.options.profile)
     offered_repeat, end = False, None
     while box.panel.ask(question) == Button.START:
         path = folder.new_run(name)

@@ -19,7 +19,7 @@ from dsp.engine import ResponseEngine
 from dsp.interference import Interference
 from dsp.recording import Span
 from dsp.triggers import EdgeFinder
-from hal.amplifier import Samples
+from hal.amplifier import ANALOG_COUNTS, Samples
 from stim.events import Edge, Event, Pressure
 from stim.timing import EDGE_COLUMNS, edge_row
 
@@ -29,7 +29,7 @@ _SOFTWARE_MARKERS = (
     "triggers are software markers, which can be 15 ms or more off; CKC may read low"
 )
 _MOST_GAPS = 4  # in one second; more are merged, which costs no epoch
-_TRIGGER, _LOST, _TIME = -3, -2, -1  # the rows below the EEG in the buffer
+_ANALOG, _TRIGGER, _LOST, _TIME = -6, -3, -2, -1  # the rows below the EEG in the buffer
 
 
 class Recorder:
@@ -40,17 +40,21 @@ class Recorder:
         self._eeg = [SignalHeader(f"EEG {e}", "uV", info.fs, info.range_uv) for e in amplifier.cap]
         self._trigger = SignalHeader(marks.TRIGGER, "", info.fs, 1, _TRIGGER_STEPS)
         self._has_pressure = box.settings.pressure.enabled
-        signals = [*self._eeg, self._trigger, *[_PRESSURE] * self._has_pressure]
+        axes = "XYZ" if info.has_analog else ""
+        self._axes = [
+            SignalHeader(f"Accel {axis}", "count", info.fs, ANALOG_COUNTS) for axis in axes
+        ]
+        signals = [*self._eeg, self._trigger, *self._axes, *[_PRESSURE] * self._has_pressure]
         self._writer = BdfWriter(path, signals, box.clock.date())
         self._edge_log = path.with_name(f"{path.stem}-edges.csv").open("w", buffering=1)
         self._edge_log.write(EDGE_COLUMNS)
         self._zero_s = box.clock.now()
         self._pressures = deque([(self._zero_s, 0.0)], maxlen=10 * _PRESSURE.fs)
         self.trigger_line = TriggerLine(info.fs, info.has_trigger)
-        self._buffer = np.empty((len(self._eeg) + 3, 0))
+        self._buffer = np.empty((len(self._eeg) - _ANALOG, 0))
         self._edges = EdgeFinder(info.fs)
         self._marks = [marks.REFERENCE + (amplifier.reference_electrode or "")]
-        if not info.has_trigger:
+        if not info.has_trigger and not info.has_analog:
             self.note(_SOFTWARE_MARKERS)
         self.engine = ResponseEngine(
             amplifier.cap,
@@ -74,7 +78,7 @@ class Recorder:
                 self._pressures.append((event.time_s, event.kpa))
         rows = np.zeros((len(self._buffer), len(samples.lost)))  # the reference's row stays zero
         rows[: len(self._inputs)] = samples.eeg_uv[self._inputs]
-        rows[_TRIGGER:] = samples.trigger, samples.lost, samples.times_s
+        rows[_ANALOG:] = *samples.analog, samples.trigger, samples.lost, samples.times_s
         self._buffer = np.hstack([self._buffer, rows])
         while self._buffer.shape[1] >= self._fs:
             self._write_second()
@@ -96,10 +100,10 @@ class Recorder:
 
     def _write_second(self) -> None:
         second, self._buffer = np.hsplit(self._buffer, [self._fs])
-        eeg = self._eeg[0].as_stored(second[:_TRIGGER])
+        eeg = self._eeg[0].as_stored(second[:_ANALOG])
         lost, times_s = second[_LOST] > 0, second[_TIME]
         trigger = self._trigger.as_stored(self.trigger_line.second(second[_TRIGGER], times_s, lost))
-        rows = [*eeg, trigger]
+        rows = [*eeg, trigger, *second[_ANALOG:_TRIGGER][: len(self._axes)]]
         if self._has_pressure:
             at_s = times_s[0] + np.arange(_PRESSURE.fs) / _PRESSURE.fs
             rows.append(np.interp(at_s, *np.array(self._pressures).T))

@@ -1,12 +1,15 @@
 """One run: stimulate, record, and show how it is going."""
 
+from functools import partial
 from pathlib import Path
 
 from device.exam.box import Box
+from device.exam.pacing import Pacer, cue_times
 from device.exam.recorder import Recorder
 from device.exam.views import Fault, Running
 from dsp.engine import ResponseEngine
 from dsp.interference import Interference
+from dsp.profiles import Profile
 from dsp.results import CONTROL
 from dsp.verdict import bad_electrodes, is_settled
 from hal.amplifier import Samples
@@ -46,30 +49,30 @@ def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
     stimulus, seconds = box.settings.stimulus, box.settings.exam.run_seconds
     quick = box.settings.exam.protocol == "quick"
     seconds = min(seconds, _QUICK_CONTROL_S) if quick and name == CONTROL else seconds
-    pauses = None if stimulus.steady else box.chance
-    schedule = make_schedule(seconds, stimulus.rate_hz, stimulus.duty, pauses)
-    box.panel.show(_progress(name, recorder, 0, schedule.duration_s))
+    progress = partial(_progress, name, recorder, Profile(box.settings.exam.profile), seconds)
+    box.panel.show(progress(0))
     box.amplifier.start()
     if _record_for(box, recorder, _MARGIN_S):
         box.amplifier.stop()
         return End(stopped=True)
 
-    box.stimulator.start(schedule)
-    started_s, end = box.clock.now(), None
+    pacer = None
+    if box.settings.is_manual:
+        pacer = Pacer(cue_times(seconds, stimulus.rate_hz, box.chance), box.clock.now)
+    else:
+        pauses = None if stimulus.steady else box.chance
+        box.stimulator.start(make_schedule(seconds, stimulus.rate_hz, stimulus.duty, pauses))
+    mover, started_s, end = pacer or box.stimulator, box.clock.now(), None
     while end is None:
         if box.panel.tick() == Button.STOP:
-            box.stimulator.stop()
-        samples, events = box.amplifier.read(), box.stimulator.poll()
+            mover.stop()
+        samples, events = box.amplifier.read(), mover.poll()
         recorder.add(samples, events)
         recorder.trigger_line.check()
         end = next((event for event in events if isinstance(event, End)), None)
-        box.panel.show(_progress(name, recorder, box.clock.now() - started_s, schedule.duration_s))
-        if (
-            quick
-            and not end
-            and name != CONTROL
-            and is_settled(name, recorder.engine, box.settings.analysis)
-        ):
+        box.panel.show(progress(box.clock.now() - started_s, pacer.cue if pacer else None))
+        may_end = quick and not end and name != CONTROL
+        if may_end and is_settled(name, recorder.engine, box.settings.analysis):
             box.stimulator.close()
             end = End()
     if end.cause:  # say so now: it may ask for the balloon to be taken out
@@ -90,17 +93,26 @@ def _record_for(box: Box, recorder: Recorder, seconds: float) -> bool:
     return stopped
 
 
-def _progress(name: str, recorder: Recorder, elapsed_s: float, total_s: float) -> Running:
+def _progress(
+    name: str,
+    recorder: Recorder,
+    profile: Profile,
+    total_s: float,
+    elapsed_s: float,
+    cue: bool | None = None,
+) -> Running:
     """Changes once a second, so that the screen is drawn no more often."""
     engine, whole_s = recorder.engine, min(int(elapsed_s), total_s)
-    ckc = None
-    if len(engine.clean) >= _FIRST_CKC_EPOCHS:
+    ckc, is_live = None, profile == Profile.NEWBORN  # the others test a whole run
+    if is_live and len(engine.clean) >= _FIRST_CKC_EPOCHS:
         ckc = round(float((engine.curves[-1] * ~engine.screening.bad_for_run).max()), 2)
     return Running(
         run=name,
         share_done=whole_s / total_s,
         seconds_left=round(total_s - whole_s),
         ckc=ckc,
-        found=engine.detector.first_found is not None,
+        profile=profile,
+        cue=cue,
+        found=is_live and engine.detector.first_found is not None,
         loose=tuple(bad_electrodes(engine)),
     )

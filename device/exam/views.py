@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dsp.profiles import Profile
 from dsp.results import ExamResult
 
 
@@ -31,6 +32,7 @@ class Contact:
 class Prompt:
     run: str
     repeat_because: str | None = None
+    profile: Profile = Profile.NEWBORN
     state = "waiting"
 
 
@@ -42,6 +44,8 @@ class Running:
     ckc: float | None
     found: bool
     loose: tuple[str, ...]
+    profile: Profile = Profile.NEWBORN
+    cue: bool | None = None  # in a manual run: whether to open the fingers now, or close them
     state = "running"
 
 

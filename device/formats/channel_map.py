@@ -55,6 +55,11 @@ def apply_channel_map(source: Source, given: str) -> Source:
     def is_pair(row: list[str]) -> bool:
         return len(row) >= 2 and index_of(row[0]) is not None and _is_role(row[1])
 
+    if len(rows) > 1 and not any(row[0] for row in rows[1:]):
+        rows = [row[1:] for row in rows if row[1:]]
+    flipped = [row[1::-1] for row in rows]
+    if len(rows) > 1 and sum(map(is_pair, flipped)) > max(sum(map(is_pair, rows)), len(rows) / 2):
+        rows = flipped
     paired = any(map(is_pair, rows)) and (len(rows) > 1 or len(rows[0]) == 2)
     fits = is_pair if paired else lambda row: all(map(_is_role, row))
     while rows and not fits(rows[0]) and not _looks_like_an_entry(rows[0]):

@@ -1,12 +1,15 @@
 """Which signals are EEG, and how they combine into electrodes against one reference."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from device.formats.labels import COMMON, Lead, is_numbered_cap, lead_of
+from device.errors import InputError
+from device.formats.labels import COMMON, Lead, is_numbered_cap, is_physiological, lead_of
 from device.formats.source import Signal, Source
+from device.formats.units import unit_name
 from dsp import montage
 from dsp.arrays import FloatArray
 
@@ -19,9 +22,28 @@ class Layout:
     reference: str | None
     chain: FloatArray | None  # for a bipolar montage: (electrode, signal)
     notes: tuple[str, ...]
+    derived: bool = False
 
 
-def find_layout(source: Source, reference: str | None, skip: Signal | None, fewest: int) -> Layout:
+class TooFewElectrodesError(InputError):
+    """The signals are sound, and do not make a head of electrodes against one reference."""
+
+
+def as_recorded(source: Source, skip: Collection[Signal], unnamed: bool) -> Layout | None:
+    """Each channel by itself. With `unnamed`, where no label names an electrode, any signal."""
+    leads = {} if is_numbered_cap([s.label for s in source.signals]) else _leads(source, skip)
+    named = {
+        lead.electrode + f"-{lead.reference}" * bool(montage.electrode_name(lead.reference)): signal
+        for lead, signal in leads.items()
+    }
+    if unnamed and not named:
+        others = [s for s in source.signals if s not in skip and not is_physiological(s.label)]
+        others = [s for s in others if not s.is_dummy and not s.holds_codes]
+        named = {s.label: s for s in [s for s in others if unit_name(s.unit)] or others}
+    return Layout(tuple(named), tuple(named.values()), (), None, None, (), True) if named else None
+
+
+def find_layout(source: Source, reference: str | None, skip: Collection[Signal]) -> Layout:
     leads = {} if is_numbered_cap([s.label for s in source.signals]) else _leads(source, skip)
     on_scalp = {lead: montage.electrode_name(lead.reference) for lead in leads}
     groups = Counter(on_scalp.values())
@@ -37,10 +59,11 @@ def find_layout(source: Source, reference: str | None, skip: Signal | None, fewe
     if twice := [name for name, count in Counter(electrodes).items() if count > 1]:
         raise _ambiguous(source, twice[0])
     electrodes += [reference] if reference and reference not in electrodes else []
-    if len(electrodes) < fewest:
+    if len(electrodes) < (fewest := montage.FEWEST_ELECTRODES):
         named = f"only {', '.join(electrodes)}" if electrodes else "no 10-10 electrode"
-        raise source.problem(
-            f"its signals ({source.listing()}) name {named}, and the analysis needs {fewest}. "
+        raise TooFewElectrodesError(
+            f"{source.name}: its signals ({source.listing()}) name {named}, "
+            f"and the analysis needs {fewest}. "
             "If they are EEG, name them with --channels."
         )
     ears = {lead.reference for lead in leads if not shared} - {COMMON}
@@ -62,11 +85,11 @@ def _ambiguous(source: Source, electrode: str) -> Exception:
     )
 
 
-def _leads(source: Source, skip: Signal | None) -> dict[Lead, Signal]:
+def _leads(source: Source, skip: Collection[Signal]) -> dict[Lead, Signal]:
     """Of two signals with one label, a copy or an empty one gives way."""
     leads: dict[Lead, Signal] = {}
     for signal in source.signals:
-        if signal is skip or (lead := lead_of(signal.label)) is None:
+        if signal in skip or (lead := lead_of(signal.label)) is None:
             continue
         if lead not in leads or not np.ptp(first := leads[lead].load()):
             leads[lead] = signal
@@ -84,8 +107,9 @@ def _bipolar(source: Source, leads: dict[Lead, Signal]) -> Layout:
         row[electrodes.index(lead.electrode)] += 1
         row[electrodes.index(lead.reference)] -= 1
     if len(electrodes) < 3 or np.linalg.matrix_rank(pairs) < len(electrodes) - 1:
-        raise source.problem(
-            f"it is a bipolar montage ({source.listing()}) whose chains do not all meet, "
+        raise TooFewElectrodesError(
+            f"{source.name}: it is a bipolar montage ({source.listing()}) "
+            "whose chains do not all meet, "
             "so the electrodes cannot be recovered. Export it with a common reference."
         )
     note = "it is a bipolar montage, and the electrodes were recovered from its pairs"

@@ -8,6 +8,7 @@ from dsp import montage
 
 COMMON, EAR = "", "ear"  # references that are not on the scalp
 _NOT_EEG = re.compile(r"E[CK]G|EOG|EMG|RESP|EFFORT|BREATH|THORAX|ABDO|PLETH|SPO2|IMPED|OHM|QUALITY")
+_NO_STIMULUS = re.compile("PULSE|HEART|BEAT|QRS|ACC|GAZE|VALID")
 _EARS = ("A1A2", "M1M2", "LINKED", "EARS", "LE", *montage.OFF_SCALP)
 
 
@@ -49,7 +50,7 @@ def is_ecg(label: str) -> bool:
 
 def is_physiological(label: str) -> bool:
     """Such a signal may be periodic, and is never the stimulus."""
-    return bool(_NOT_EEG.search(label.upper()) or re.search("PULSE|HEART|BEAT|QRS", label.upper()))
+    return bool(_NOT_EEG.search(label.upper()) or _NO_STIMULUS.search(label.upper()))
 
 
 def is_numbered_cap(labels: list[str]) -> bool:

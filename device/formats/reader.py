@@ -3,9 +3,9 @@
 import os
 import stat
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from device.errors import InputError
 from device.formats import marks, mne_source, units
 from device.formats.channel_map import apply_channel_map
 from device.formats.edf import is_edf, read_edf
-from device.formats.electrodes import Layout, find_layout
+from device.formats.electrodes import Layout, TooFewElectrodesError, as_recorded, find_layout
 from device.formats.labels import is_ecg
+from device.formats.sensors import find_axes, find_gaze, validity
 from device.formats.source import MOST_SAMPLES, Signal, Source
 from device.formats.spans import artefact_spans
 from device.formats.text_source import read_text
@@ -25,11 +26,20 @@ from device.formats.trigger_search import Trigger, find_trigger
 from dsp import montage
 from dsp.arrays import FloatArray
 from dsp.filters import ANALYSIS_FS, LOWEST_FS
+from dsp.profiles import ADULT_RATE_HZ, Profile
 from dsp.recording import Recording, Span
 from dsp.triggers import EdgeFinder
 from stim.schedule import RATE_HZ
 
-_RATE_TOLERANCE = 0.05
+_RATE_TOLERANCE, _MULTIPLE_TOLERANCE = 0.05, 0.005
+_USUAL_HZ = {Profile.NEWBORN: RATE_HZ, Profile.ADULT: ADULT_RATE_HZ}
+_WITHOUT_STIMULUS = {
+    Profile.NEWBORN: "or annotations repeats like a stimulus. "
+    "If one is the trigger, name it with --trigger.",
+    Profile.MANUAL: "is labelled as an accelerometer. Name its axes with --movement.",
+    Profile.ADULT: "is a trigger or an accelerometer. Name it with --trigger or --movement.",
+    Profile.VISUAL: "or annotations repeats like a stimulus. Give its rate with --rate.",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +52,9 @@ class Options:
     unit: str | None = None
     fs: float | None = None
     rate_hz: float | None = None
+    movement: str | None = None
+    gaze: str | None = None
+    profile: Profile = Profile.NEWBORN
 
 
 def open_source(path: Path, fs: float | None = None) -> Source:
@@ -65,9 +78,9 @@ def open_source(path: Path, fs: float | None = None) -> Source:
 class Reading:
     """How a source is to be read. Each property raises InputError where it cannot be settled."""
 
-    def __init__(self, source: Source, options: Options, usual_hz: float | None = RATE_HZ) -> None:
+    def __init__(self, source: Source, options: Options) -> None:
         self.source = apply_channel_map(source, options.channels) if options.channels else source
-        self._options, self._usual_hz = options, options.rate_hz or usual_hz
+        self._options, self._profile = options, options.profile
 
     def _marked(self, prefix: str) -> list[str]:
         texts = (annotation.text for annotation in self.source.annotations)
@@ -75,12 +88,20 @@ class Reading:
 
     @cached_property
     def trigger(self) -> Trigger | None:
+        if self._profile == Profile.MANUAL or self._options.movement:
+            return None
         own = [signal for signal in self.source.signals if signal.label == marks.TRIGGER]
         if own and self._marked(marks.OWN) and not self._options.trigger:  # as the box saw it
             return Trigger(marks.TRIGGER, EdgeFinder(own[0].fs).feed(own[0].load()), own[0])
-        trigger = find_trigger(self.source, self._options.trigger, self._usual_hz)
+        usual_hz = self._options.rate_hz or _USUAL_HZ.get(self._profile)
+        trigger = find_trigger(self.source, self._options.trigger, usual_hz)
         given_hz, found_hz = self._options.rate_hz, trigger.rate_hz if trigger else None
         if trigger and given_hz and found_hz and abs(found_hz / given_hz - 1) > _RATE_TOLERANCE:
+            if self._profile == Profile.VISUAL:  # it may mark only every so many cycles
+                if abs(round(given_hz / found_hz) * found_hz / given_hz - 1) < _MULTIPLE_TOLERANCE:
+                    return trigger
+                if not self._options.trigger:
+                    return None
             raise self.source.problem(
                 f"{trigger.name!r} has triggers at {found_hz:.2f} Hz, not {given_hz:g} Hz. "
                 "Correct --rate, or name another signal with --trigger."
@@ -93,8 +114,26 @@ class Reading:
         reference = montage.electrode_name(given)
         if given and not reference and given.upper() not in montage.OFF_SCALP:
             raise InputError(f"{given!r} is no electrode of the 10-10 system. Correct --reference.")
-        skip = self.trigger.signal if self.trigger else None
-        return find_layout(self.source, reference, skip, montage.FEWEST_ELECTRODES)
+        skip = [s for s in (self.trigger and self.trigger.signal, self.gaze, *self.axes) if s]
+        try:
+            return find_layout(self.source, reference, skip)
+        except TooFewElectrodesError:
+            any_montage = self._profile in (Profile.ADULT, Profile.VISUAL)
+            if any_montage and (
+                layout := as_recorded(self.source, skip, self._profile == Profile.VISUAL)
+            ):
+                return layout
+            raise
+
+    @cached_property
+    def axes(self) -> list[Signal]:
+        used = self._profile in (Profile.MANUAL, Profile.ADULT)
+        return find_axes(self.source, self._options.movement) if used else []
+
+    @cached_property
+    def gaze(self) -> Signal | None:
+        used = self._profile == Profile.VISUAL
+        return find_gaze(self.source, self._options.gaze) if used else None
 
     @cached_property
     def fs(self) -> float:
@@ -140,13 +179,12 @@ class Reading:
                 notes.append(f"{said}, so 1 is taken as {one}; --unit says otherwise")
         return (eeg if layout.chain is None else layout.chain @ eeg[: len(layout.signals)]), notes
 
-    def recording(self, span: Span | None = None, *, need_trigger: bool = True) -> Recording:
+    def recording(self, span: Span | None = None, *, need_stimulus: bool = True) -> Recording:
         source, layout, trigger = self.source, self.layout, self.trigger
-        if need_trigger and trigger is None:
-            raise source.problem(
-                f"none of its signals ({source.listing()}) or annotations repeats like a stimulus. "
-                "If one is the trigger, name it with --trigger."
-            )
+        counted = self._profile == Profile.VISUAL and self._options.rate_hz
+        if need_stimulus and not (trigger or self.axes or counted):
+            what = _WITHOUT_STIMULUS[self._profile]
+            raise source.problem(f"none of its signals ({source.listing()}) {what}")
         start_s, end_s = span or (0, source.duration_s)
         first = round(max(start_s, 0) * self.fs)
         count = round(min(end_s, source.duration_s) * self.fs) - first
@@ -162,7 +200,13 @@ class Reading:
         zero_s, length_s = first / self.fs, count / self.fs
         onsets_s = trigger.onsets_s - zero_s if trigger else np.empty(0)
         notes += [trigger.note] if trigger and trigger.note else []
+        axes = [self._samples(axis, first, count) for axis in self.axes]
+        gaze = self.gaze and replace(self.gaze, load=partial(validity, self.gaze.load()))
         return Recording(
+            acceleration=np.array(axes) if axes else None,
+            gaze=self._samples(gaze, first, count) if gaze else None,
+            rate_hz=self._options.rate_hz,
+            derived=layout.derived,
             electrodes=layout.electrodes,
             eeg_uv=eeg,
             fs=self.fs,
@@ -187,6 +231,10 @@ def read_recording(
     reference: str | None = None,
     unit: str | None = None,
     fs: float | None = None,
+    profile: str = "newborn",
+    rate_hz: float | None = None,
+    movement: str | None = None,
+    gaze: str | None = None,
 ) -> Recording:
     """Reads a file or an `mne.io.Raw`. The options are those of `ckcbox analyze`.
 
@@ -196,5 +244,14 @@ def read_recording(
         raise InputError(f"{unit!r} is not a unit. Give one of {', '.join(units.MICROVOLTS)}.")
     is_path = isinstance(file, str | os.PathLike)
     source = open_source(Path(file), fs) if is_path else mne_source.from_raw(file)
-    options = Options(trigger=trigger, channels=channels, reference=reference, unit=unit)
-    return Reading(source, options).recording(need_trigger=False)
+    options = Options(
+        trigger=trigger,
+        channels=channels,
+        reference=reference,
+        unit=unit,
+        profile=Profile(profile),
+        rate_hz=rate_hz,
+        movement=movement,
+        gaze=gaze,
+    )
+    return Reading(source, options).recording(need_stimulus=False)

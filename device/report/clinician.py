@@ -1,10 +1,12 @@
 """Page one: what a clinician reads."""
 
 import textwrap
-from collections.abc import Callable
 
+from device.figures import figure_rows, shortened, strength_name, symmetry
 from device.report.maps import head_map
-from device.report.page import GREY, MARGIN, WIDTH, Page, figure
+from device.report.page import GREY, MARGIN, WIDTH, Page
+from dsp import montage
+from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict
 
 _COLOURS = {
@@ -19,22 +21,7 @@ _MEANINGS = {
     Verdict.FAIL: "A run showed no response, in data good enough to show one.",
     Verdict.INCONCLUSIVE: "The data cannot say. The reason below names what to fix.",
 }
-_ROWS: dict[str, Callable[[RunResult], str]] = {
-    "CKC, 0 to 1 (peak electrode)": lambda r: figure(r.ckc, f"{{:.2f}} ({r.peak_channel})"),
-    "CKC laterality (50% is even)": lambda r: figure(r.ckc_laterality, "{:.0f}%"),
-    "Electrodes with a response": lambda r: figure(r.coverage, "{:.0f}%"),
-    "SI (chance level)": lambda r: figure(r.si, f"{{:.0f}}% (up to {r.si_chance or 0:.0f}%)"),
-    "SI laterality": lambda r: figure(r.si_laterality, "{:.0f}%"),
-    "Time to verdict": lambda r: figure(r.seconds_to_verdict, "{:.0f} s"),
-    "Clean epochs": lambda r: f"{r.epochs} of {r.epochs + r.epochs_rejected}",
-    "Working electrodes": lambda r: (
-        f"{sum(not c.bad for c in r.channels.values())} of {len(r.channels)}"
-    ),
-    "Smallest detectable response": lambda r: figure(
-        None if r.verdict == Verdict.PASS else r.smallest_response_uv, "{:.1f} µV"
-    ),
-}
-_CONTEXT = (
+_NEWBORN = (
     "For context, not as norms: in 20 newborns with perinatal asphyxia (Ahtola et al. 2022), both "
     "hands gave a response in all. Mean SI was 77% without encephalopathy and 65% with mild "
     "encephalopathy, and CKC symmetry was above 60% in both groups.",
@@ -42,18 +29,39 @@ _CONTEXT = (
     "from its sources; it has no validated cut-off, a strong response alone raises it, and it does "
     "not decide the verdict. ckcbox has not been validated on real infants.",
 )
+_COHERENCE = (
+    "CKC here is the squared coherence of EEG and movement, which reads far lower than the newborn "
+    "profile's CKC. ckcbox has not been validated on real patients."
+)
+_CONTEXT = {
+    Profile.NEWBORN: _NEWBORN,
+    Profile.MANUAL: (
+        "For context, not as norms: in 13 newborns in intensive care (Smeds et al. 2017), 33 of 36 "
+        "runs gave a response, with CKC of 0.02 to 0.51, after a median of 73 s.",
+        _COHERENCE,
+    ),
+    Profile.ADULT: (
+        "For context, not as norms: in 12 healthy adults (Piitulainen et al. 2020), mean CKC was "
+        "about 0.2 in Laplacian and bipolar derivations, and 0.1 against the average.",
+        _COHERENCE,
+    ),
+    Profile.VISUAL: (
+        "For context, not as norms: in healthy five-month-olds (Ahtola et al. 2020), 96 to 100% of "
+        "recordings gave a response. ckcbox has not been validated on real infants.",
+    ),
+}
 _SHOWN_WARNINGS = 4
 
 
 def run_title(name: str) -> str:
-    return {"right": "Right hand", "left": "Left hand", CONTROL: "Control"}.get(name) or (
-        name if len(name) <= 16 else name[:15] + "…"
-    )
+    titles = {"right": "Right hand", "left": "Left hand", CONTROL: "Control"}
+    return titles.get(name) or shortened(name)
 
 
 def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -> Page:
     """`runs` are the three or fewer that this page shows."""
-    page = Page("Brain response to hand movement", subtitle)
+    stimulus = "a visual stimulus" if result.profile == Profile.VISUAL else "hand movement"
+    page = Page(f"Brain response to {stimulus}", subtitle)
     page.box(MARGIN, 30, WIDTH - 2 * MARGIN, 13, _COLOURS[result.verdict])
     page.text(MARGIN + 4, 34, result.verdict.upper(), 16, "white", weight="bold")
     page.text(WIDTH - MARGIN - 4, 35, _MEANINGS[result.verdict], 9.5, "white", ha="right")
@@ -63,16 +71,24 @@ def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str
         page.text(MARGIN + 34, y, run.verdict, 9.5, _COLOURS[run.verdict], weight="bold")
         y = max(page.paragraph(MARGIN + 61, y + 0.2, f"{run.reason}.", 117), y + 6)
 
-    rows = [
-        ["", *map(run_title, runs)],
-        *([label, *map(cell, runs.values())] for label, cell in _ROWS.items()),
-    ]
+    rows = [["", *map(run_title, runs)], *figure_rows(runs, result.profile)]
     y = page.table(y + 3, rows, (0, 60, 102, 144))
-    ckc, si = (figure(value, "{:.0f}%") for value in (result.ckc_symmetry, result.si_symmetry))
-    y = page.paragraph(
-        MARGIN + 1, y, f"Symmetry, the lower hand against the higher: CKC {ckc}, SI {si}."
-    )
+    y = page.paragraph(MARGIN + 1, y, symmetry(result) or "")
+    if any(set(run.channels) & set(montage.known_electrodes()) for run in runs.values()):
+        y = _head_maps(page, y, runs, strength_name(result.profile))
+    if result.warnings:
+        y = page.heading(y + 3, "Warnings")
+        for warning in result.warnings[:_SHOWN_WARNINGS]:
+            y = page.paragraph(MARGIN, y, f"• {textwrap.shorten(warning, 210)}.")
+        if (more := len(result.warnings) - _SHOWN_WARNINGS) > 0:
+            y = page.paragraph(MARGIN, y, f"{more} more are on the last page.")
+    y = page.heading(y + 3, "Context and limits")
+    for text in _CONTEXT[result.profile]:
+        y = page.paragraph(MARGIN, y, text) + 0.5
+    return page
 
+
+def _head_maps(page: Page, y: float, runs: dict[str, RunResult], label: str) -> float:
     # With few epochs chance alone is high, and must not look hot.
     top = max(max(0.5, run.ckc or 0, min(4 / (run.epochs + 1) ** 0.5, 1)) for run in runs.values())
     for index, (name, run) in enumerate(runs.items()):
@@ -81,17 +97,6 @@ def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str
         drawn = head_map(
             page.axes(MARGIN + 54 * index, y + 9, 50, 50, run_title(name)), values, top, marked
         )
-    page.scale(WIDTH - MARGIN - 14, y + 14, 40, drawn, "CKC")
+    page.scale(WIDTH - MARGIN - 14, y + 14, 40, drawn, label)
     legend = "The head from above. Ring: a significant electrode. Cross: no usable signal."
-    y = page.paragraph(MARGIN, y + 60, legend, size=7.5, colour=GREY)
-
-    if result.warnings:
-        y = page.heading(y + 3, "Warnings")
-        for warning in result.warnings[:_SHOWN_WARNINGS]:
-            y = page.paragraph(MARGIN, y, f"• {textwrap.shorten(warning, 210)}.")
-        if (more := len(result.warnings) - _SHOWN_WARNINGS) > 0:
-            y = page.paragraph(MARGIN, y, f"{more} more are on the last page.")
-    y = page.heading(y + 3, "Context and limits")
-    for text in _CONTEXT:
-        y = page.paragraph(MARGIN, y, text) + 0.5
-    return page
+    return page.paragraph(MARGIN, y + 60, legend, size=7.5, colour=GREY)

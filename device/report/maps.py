@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 from device.report.page import GREY, INK
 from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
-from dsp.operator import Operator
+from dsp.operator import REGIONS, Operator
 
 COLOURS = "YlOrRd"
 _RADIUS = 1.15
@@ -33,6 +33,7 @@ def head_map(
     axes: Axes, values: Mapping[str, float | None], top: float, marked: Collection[str] = ()
 ) -> Any:
     """Inverse-distance colours, as in the paper. A cross is an electrode without a value."""
+    values = {name: value for name, value in values.items() if name in montage.known_electrodes()}
     places = dict(zip(values, montage.flat_positions(list(values)), strict=True))
     known = {name: value for name, value in values.items() if value is not None}
     grid = np.stack(np.meshgrid(*2 * [np.linspace(-_RADIUS, _RADIUS, 90)]), axis=-1)
@@ -96,3 +97,28 @@ def network_map(
     colours = ["#c62828" if index in sources else GREY for index in range(len(places))]
     x, y = places.T
     axes.scatter(x, y, 4 + 2.0 * edges.sum(1), colours, edgecolors="white", lw=0.4, zorder=3)
+
+
+def circle_diagram(axes: Axes, operator: Operator, weights: FloatArray) -> Any:
+    """Each hemisphere's parcels from front to back, with an arc for each weight above zero."""
+    regions = np.array([REGIONS.index(region) for region in operator.regions])
+    angles = np.zeros(len(regions))
+    for side in (-1, 1):
+        members = np.flatnonzero(operator.sides == side)
+        members = members[np.lexsort((-operator.centres_mm[members, 1], regions[members]))]
+        angles[members] = side * np.linspace(0.12, np.pi - 0.12, len(members))
+        for index, region in enumerate(REGIONS):
+            if (here := members[regions[members] == index]).size:
+                at = angles[here].mean()
+                label = f"{'L' if side < 0 else 'R'}{region[0].upper()}"
+                axes.text(1.18 * np.sin(at), 1.18 * np.cos(at), label, ha="center", va="center")
+    places = np.column_stack([np.sin(angles), np.cos(angles)])
+    along = np.linspace(0, 1, 16)[:, None]
+    arcs = [(1 - along) ** 2 * places[a] + along**2 * places[b] for a, b in np.argwhere(weights)]
+    drawn = LineCollection(arcs, array=weights[weights > 0], cmap=COLOURS, clim=(0, 1), lw=0.6)
+    axes.add_collection(drawn)
+    shades = [INK if index % 2 else "#9aa5b1" for index in regions]
+    axes.scatter(places[:, 0], places[:, 1], 4 + np.count_nonzero(weights, 1), shades, zorder=3)
+    axes.set(xlim=(-1.32, 1.32), ylim=(-1.32, 1.32), aspect="equal")
+    axes.axis("off")
+    return drawn

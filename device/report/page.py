@@ -16,6 +16,7 @@ from matplotlib.patches import Rectangle
 from device import __version__
 
 WIDTH, HEIGHT, MARGIN = 210, 297, 16
+COLUMN, PLOT = 55, 42  # three plots stand side by side
 INK, GREY, PALE = "#15202b", "#5b6773", "#eef1f4"
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -105,7 +106,3 @@ def to_pdf(pages: Iterable[Page]) -> bytes:
                 pdf.savefig(page.figure, dpi=150)
     gc.collect()  # figures are cycles, and large
     return content.getvalue()
-
-
-def figure(value: float | None, form: str) -> str:
-    return "–" if value is None else form.format(value)

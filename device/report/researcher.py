@@ -6,13 +6,11 @@ import numpy as np
 
 from device.report.clinician import run_title
 from device.report.maps import COLOURS, network_map, parcel_map
-from device.report.page import GREY, HEIGHT, MARGIN, WIDTH, Page
+from device.report.page import COLUMN, GREY, HEIGHT, MARGIN, PLOT, WIDTH, Page
 from device.store.results import About
 from dsp.coherence import EPOCH_END_S, EPOCH_START_S, time_frequency_itc
+from dsp.group import strongest_edges
 from dsp.results import ExamResult, RunResult
-
-_STRONGEST = 0.05  # of the edges, as in the paper's figures
-_COLUMN, _PLOT = 55, 42
 
 
 def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
@@ -29,13 +27,13 @@ def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
         if run.peak_epochs is None or run.rate_hz is None:
             continue
         x, title, first = (
-            MARGIN + 12 + _COLUMN * index,
+            MARGIN + 12 + COLUMN * index,
             f"{run_title(name)}, {run.peak_channel}",
             not index,
         )
         time_s = np.linspace(EPOCH_START_S, EPOCH_END_S, run.peak_epochs.shape[1], endpoint=False)
 
-        axes = page.axes(x, 48, _PLOT, 50, title)
+        axes = page.axes(x, 48, PLOT, 50, title)
         frequencies, itc = time_frequency_itc(run.peak_epochs[:, ::5], 1 / (time_s[5] - time_s[0]))
         drawn = axes.pcolormesh(
             time_s[::5], frequencies, itc, cmap=COLOURS, vmin=0, vmax=1, rasterized=True
@@ -45,7 +43,7 @@ def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
         axes.set_yticks([0.5, 1, 2, 4, 8], ["0.5", "1", "2", "4", "8"])
         axes.minorticks_off()
 
-        axes = page.axes(x, 130, _PLOT, 48, title)
+        axes = page.axes(x, 130, PLOT, 48, title)
         epochs = np.arange(1, len(run.ckc_by_epochs) + 1)
         chance = np.sqrt(-np.log(0.01) / epochs).clip(max=1)
         axes.fill_between(2 * epochs / run.rate_hz, chance, color="#dfe3e8", lw=0, label="p > 0.01")
@@ -54,7 +52,7 @@ def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
         if first:
             axes.legend(loc="upper right")
 
-        axes = page.axes(x, 210, _PLOT, 48, title)
+        axes = page.axes(x, 210, PLOT, 48, title)
         mean, error = (
             run.peak_epochs.mean(0),
             run.peak_epochs.std(0) / np.sqrt(len(run.peak_epochs)),
@@ -74,11 +72,11 @@ def source_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -
     operator, page = result.operator, Page("Parcels and networks", subtitle)
     page.heading(34, "Wavelet CKC in the parcels")
     top = max(
-        0.5, *(parcel.ckc_wavelet for run in runs.values() for parcel in run.parcels.values())
+        0.5, *(parcel.ckc_wavelet or 0 for run in runs.values() for parcel in run.parcels.values())
     )
     for index, (name, run) in enumerate(runs.items()):
         values, marked = np.array([(p.ckc_wavelet, p.significant) for p in run.parcels.values()]).T
-        axes = page.axes(MARGIN + _COLUMN * index, 46, 52, 52, run_title(name))
+        axes = page.axes(MARGIN + COLUMN * index, 46, 52, 52, run_title(name))
         drawn = parcel_map(axes, operator, values, top, marked > 0)
     page.scale(WIDTH - MARGIN - 11, 52, 40, drawn, "CKC")
     page.paragraph(
@@ -91,11 +89,11 @@ def source_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -
     y = page.heading(112, "Directed phase transfer entropy")
     networks = {name: run.dpte for name, run in runs.items() if run.dpte is not None}
     for index, (name, dpte) in enumerate(networks.items()):
-        x, reliable = MARGIN + _COLUMN * index, np.where(operator.reliable, dpte, np.nan)
+        x, reliable = MARGIN + COLUMN * index, np.where(operator.reliable, dpte, np.nan)
         sources = [operator.parcels.index(source) for source in runs[name].si_sources]
-        strongest = operator.reliable & (dpte >= np.nanquantile(reliable, 1 - _STRONGEST))
+        strongest = strongest_edges(dpte, operator.reliable, directed=True)
         network_map(page.axes(x, 124, 52, 52, run_title(name)), operator, strongest, sources)
-        axes = page.axes(x + 7, 196, _PLOT, _PLOT)
+        axes = page.axes(x + 7, 196, PLOT, PLOT)
         drawn = axes.imshow(reliable, "RdBu_r", vmin=0.4, vmax=0.6)
         quarters = [len(dpte) / 4, 3 * len(dpte) / 4]
         axes.set(
@@ -105,7 +103,7 @@ def source_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -
             yticklabels=["L", "R"],
         )
     if networks:
-        page.scale(WIDTH - MARGIN - 11, 196, _PLOT, drawn, "dPTE")
+        page.scale(WIDTH - MARGIN - 11, 196, PLOT, drawn, "dPTE")
         text = (
             "The strongest 5% of reliable edges. Size: how many leave a parcel. Red: SI's sources."
         )
@@ -124,7 +122,10 @@ def source_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -
 
 def settings_pages(result: ExamResult, about: About, subtitle: str) -> Iterator[Page]:
     operator = result.operator
-    lines = [f"operator: {operator.name}, checksum {operator.checksum}"]
+    lines = [
+        f"profile: {result.profile}",
+        f"operator: {operator.name}, checksum {operator.checksum}",
+    ]
     for section, values in about.settings.items():
         pairs = (
             f"{key} = {value}" for key, value in values.items() if value not in ("", [], (), {})

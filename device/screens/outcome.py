@@ -11,7 +11,8 @@ from device.screens.canvas import (
     Canvas,
 )
 from dsp import montage
-from dsp.results import CONTROL, ExamResult, RunResult, Verdict
+from dsp.profiles import Profile
+from dsp.results import CONTROL, ExamResult, Verdict
 
 _WORDS = {Verdict.PASS: "PASS", Verdict.FAIL: "FAIL", Verdict.INCONCLUSIVE: "UNSURE"}
 _NOTE_HEIGHT, _CHANCE_HEIGHT = 36, 20
@@ -23,13 +24,13 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
     names = list(montage.HANDS) if set(names) <= set(montage.HANDS) else names[:2]
     unsure = (run.reason for run in result.runs.values() if run.verdict == Verdict.INCONCLUSIVE)
     note = next(unsure, None) if result.verdict != Verdict.PASS else None
-    if any(run.warnings for run in result.runs.values()):
+    if result.profile == Profile.NEWBORN and any(run.warnings for run in result.runs.values()):
         note = note or "Response on the wrong side: were the hands swapped?"
     chance = max((run.si_chance or 0 for run in result.runs.values()), default=0)
     bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _CHANCE_HEIGHT if chance else 0)
     height = (bottom - BAR - 4) / 2
     for index, name in enumerate(names):
-        _hand(canvas, BAR + 4 + index * height, height - 4, name, result.runs.get(name))
+        _hand(canvas, BAR + 4 + index * height, height - 4, name, result)
     if note:
         canvas.paragraph(bottom - 2, bottom + _NOTE_HEIGHT - 2, note, 17, AMBER)
     elif chance:
@@ -39,7 +40,8 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
     canvas.footer("New exam", "Clear")
 
 
-def _hand(canvas: Canvas, top: float, height: float, name: str, run: RunResult | None) -> None:
+def _hand(canvas: Canvas, top: float, height: float, name: str, result: ExamResult) -> None:
+    run = result.runs.get(name)
     canvas.box((4, top, canvas.width - 4, top + height), SLATE, 6)
     upper, lower = top + 0.29 * height, top + 0.74 * height
     left, right = MARGIN + 4, canvas.width - MARGIN - 4
@@ -53,5 +55,7 @@ def _hand(canvas: Canvas, top: float, height: float, name: str, run: RunResult |
     ckc = "–" if run.ckc is None else f"{run.ckc:.2f}"
     canvas.text((left, lower + 1), "CKC", 19, GREY, align="l", bold=False)
     canvas.text((left + 38, lower), ckc, 26, align="l")
+    if result.profile != Profile.NEWBORN:
+        return
     canvas.text((right - 76, lower + 1), "SI", 19, GREY, align="l", bold=False)
     canvas.text((right - 56, lower), "–" if run.si is None else f"{run.si:.0f}%", 26, align="l")

@@ -18,13 +18,13 @@ from device.screens.canvas import (
 )
 from device.screens.head_map import draw_contact
 from device.screens.outcome import draw_outcome
+from dsp.profiles import Profile
 
 SQUARE = (240, 240)
 _TITLES = {"control": "Control", "right": "Right hand", "left": "Left hand"}
-_INSTRUCTIONS = {
-    "control": ("Keep the balloon", "OUT", "of both hands"),
-    "right": ("Balloon in the", "RIGHT", "hand of the baby"),
-    "left": ("Balloon in the", "LEFT", "hand of the baby"),
+_CONTROL = {
+    False: ("Keep the balloon", "OUT", "of both hands"),
+    True: ("Move the sensor", "ALONE", "off the baby"),
 }
 
 
@@ -114,20 +114,35 @@ def _prompt(canvas: Canvas, view: views.Prompt) -> None:
         canvas.footer("Repeat", "Go on")
     else:
         canvas.header(_TITLES[view.run], BLUE, _step(view.run))
-        _three_lines(canvas, *_INSTRUCTIONS[view.run])
+        manual, whose = (
+            view.profile == Profile.MANUAL,
+            " of the baby" * (view.profile != Profile.ADULT),
+        )
+        hand = "Sensor on the" if manual else "Balloon in the", view.run.upper(), f"hand{whose}"
+        _three_lines(canvas, *(_CONTROL[manual] if view.run == "control" else hand))
         canvas.footer("Start", "Skip")
 
 
 def _running(canvas: Canvas, view: views.Running) -> None:
     canvas.header(_TITLES[view.run], BLUE, _step(view.run))
     left, right = canvas.width * 0.26, canvas.width * 0.74
-    canvas.text((left, 56), "CKC", 22, GREY, bold=False)
-    canvas.text((left, 96), "–" if view.ckc is None else f"{view.ckc:.2f}", 48)
+    if view.profile == Profile.NEWBORN:
+        canvas.text((left, 56), "CKC", 22, GREY, bold=False)
+        canvas.text((left, 96), "–" if view.ckc is None else f"{view.ckc:.2f}", 48)
+    elif view.cue is None:
+        right = canvas.middle
+    else:
+        tip, base = (48, 116) if view.cue else (116, 48)
+        canvas.polygon(
+            [(left, tip), (left - 40, base), (left + 40, base)], WHITE if view.cue else BLUE
+        )
     canvas.text((right, 56), "Time left", 22, GREY, bold=False)
     minutes, seconds = divmod(view.seconds_left, 60)
     canvas.text((right, 96), f"{minutes}:{seconds:02}", 48, room=canvas.width * 0.44)
     _bar(canvas, 132, view.share_done, BLUE)
-    if view.loose:
+    if view.cue is not None:
+        status, colour = ("Open the fingers", WHITE) if view.cue else ("Close the fingers", BLUE)
+    elif view.loose:
         names = ", ".join(view.loose) if len(view.loose) < 3 else str(len(view.loose))
         status, colour = f"{names} loose: press down", AMBER
     elif view.found and view.run == "control":

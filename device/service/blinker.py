@@ -37,6 +37,8 @@ def signal_for(view: views.View) -> tuple[str, str]:
         case views.Prompt():
             colour = "yellow" if view.repeat_because else "blue"
             return colour, flashes(RUN_NAMES.index(view.run) + 1)
+        case views.Running(cue=False):
+            return "blue", STEADY
         case views.Running():
             return "white", STEADY
         case views.Outcome():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from device.exam.box import Box
 from device.store.store import Store
 from dsp.operator import operator_for
-from hal.amplifier import collect
+from hal.amplifier import ANALOG_COUNTS, collect
 from hal.errors import HardwareError
 from stim.guard import PressureGuard
 
@@ -33,6 +33,8 @@ def check_box(box: Box) -> list[Finding]:
     findings.append(attempt("amplifier", lambda: _amplifier(box)))
     if findings[-1].ok and box.amplifier.info.has_trigger:
         findings.append(attempt("trigger", lambda: _trigger(box)))
+    if findings[-1].ok and box.amplifier.info.has_analog:
+        findings.append(attempt("accelerometer", lambda: _accelerometer(box)))
     if not findings[-1].ok:
         box.amplifier.close()
     return findings
@@ -70,6 +72,16 @@ def _amplifier(box: Box) -> str:
         raise HardwareError("Poor radio link", "bring the amplifier closer to the dongle")
     info = box.amplifier.info
     return f"{info.name}: {info.channels} channels at {info.fs} Hz, {lost:.0%} lost"
+
+
+def _accelerometer(box: Box) -> str:
+    """At rest, each axis is within 1 g of half the supply."""
+    box.amplifier.start()
+    levels = collect(box.amplifier, box.clock, 0.5).analog.mean(1) / ANALOG_COUNTS
+    box.amplifier.stop()
+    if not all(0.25 < level < 0.75 for level in levels):
+        raise HardwareError("No accelerometer", "check its wires to A5, A6 and A7")
+    return "three axes reach the amplifier"
 
 
 def _trigger(box: Box) -> str:

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from device.exam.box import Box
 from device.exam.views import Running
 from device.settings import Settings
+from device.sim.examiner import Examiner
 from device.sim.subject import SCENARIOS, Subject, make_infant
 from dsp import Recording
+from dsp.profiles import Profile
 from hal.amplifier import AmplifierInfo
 from hal.clock import SimClock
 from hal.pins import SimPins
@@ -32,9 +34,16 @@ class SimBox(Box):
         pins, amplifier = SimPins(clock), settings.amplifier
         wiring = settings.pins.stimulator
         fs = 125 if amplifier.board == "daisy" else 250
-        info = AmplifierInfo(name="simulated", fs=fs, channels=len(amplifier.inputs))
+        manual, adult = settings.is_manual, settings.exam.profile == Profile.ADULT
+        info = AmplifierInfo(
+            name="simulated",
+            fs=fs,
+            channels=len(amplifier.inputs),
+            has_trigger=not manual,
+            has_analog=manual,
+        )
         sizes = SCENARIOS[scenario] if isinstance(scenario, str) else scenario
-        self.infant = make_infant(amplifier.cap, source_fs or fs, sizes, seed, background)
+        self.infant = make_infant(amplifier.cap, source_fs or fs, sizes, seed, background, adult)
         self.subject = Subject(
             self.infant,
             amplifier,
@@ -56,6 +65,9 @@ class SimBox(Box):
         board = SimAmplifier(info, clock, self.subject)
         super().__init__(settings, clock, pins, board, stimulator, lambda: self.air)
         self.chance.seed(seed)
+        if manual:
+            examiner = Examiner(self.panel, clock, seed)
+            self.subject.balloon, self.subject.analog = examiner.is_open, examiner.counts
         self.panel.on_tick.append(self._place_balloon)
 
     def _place_balloon(self) -> None:

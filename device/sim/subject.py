@@ -26,16 +26,17 @@ def make_infant(
     response_uv: Mapping[str, float],
     seed: int,
     background: Recording | None = None,
+    adult: bool = False,
 ) -> VirtualInfant:
     if background is None:
-        return VirtualInfant(cap, fs, response_uv, ModelledBackground(cap, fs, seed))
+        return VirtualInfant(cap, fs, response_uv, ModelledBackground(cap, fs, seed), adult)
     if background.duration_s < _SHORTEST_BACKGROUND_S:
         raise InputError(f"The background is too short. Give {_SHORTEST_BACKGROUND_S} s or more.")
     none_bad = np.zeros(len(background.electrodes), dtype=bool)
     eeg = repair_matrix(background.electrodes, none_bad, cap) @ background.eeg_uv
     eeg, _ = filters.prepare(eeg, background.fs, fs)
     start = int(np.random.default_rng(seed).integers(eeg.shape[1]))
-    return VirtualInfant(cap, fs, response_uv, RecordedBackground(eeg, start))
+    return VirtualInfant(cap, fs, response_uv, RecordedBackground(eeg, start), adult)
 
 
 class Subject:
@@ -49,7 +50,8 @@ class Subject:
         balloon: Callable[[float], float],
         trigger: Callable[[float], float],
     ) -> None:
-        self.infant, self._balloon, self.trigger = infant, balloon, trigger
+        self.infant, self.balloon, self.trigger = infant, balloon, trigger
+        self.analog: Callable[[FloatArray], FloatArray] | None = None  # in place of the trigger
         cap = amplifier.cap
         self._leads = np.zeros((channels, len(cap)))
         for channel, electrode in enumerate(amplifier.inputs):
@@ -61,6 +63,6 @@ class Subject:
 
     def __call__(self, times_s: FloatArray) -> tuple[FloatArray, FloatArray]:
         times = times_s.tolist()
-        eeg = self.infant.eeg(np.array([self._balloon(time_s) for time_s in times], dtype=float))
+        eeg = self.infant.eeg(np.array([self.balloon(time_s) for time_s in times], dtype=float))
         trigger = np.array([self.trigger(time_s) for time_s in times], dtype=float)
-        return self._leads @ eeg + self.offsets_uv, trigger
+        return self._leads @ eeg + self.offsets_uv, self.analog(times_s) if self.analog else trigger

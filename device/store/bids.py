@@ -7,7 +7,7 @@ from pathlib import Path
 
 from device import __version__
 from device.errors import InputError
-from device.formats.reader import Options, Reading, open_source
+from device.formats.reader import Reading, open_source
 from device.store.files import to_json, write_whole
 from device.store.folder import ExamFolder
 
@@ -64,20 +64,24 @@ def export_bids(exams: Iterable[ExamFolder], root: Path) -> int:
 
 
 def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
-    reading = Reading(open_source(path), Options())
+    reading = Reading(open_source(path), exam.options)
     run, signals = reading.recording(), reading.source.signals
     stimulus = exam.manifest["settings"]["stimulus"]
     place = "outside the hand, as a control" if name == "control" else f"in the {name} palm"
+    task = (
+        f"A balloon {place} is inflated at {stimulus['rate_hz']} Hz for {stimulus['duty']:.0%} "
+        f"of each cycle{'' if stimulus.get('steady') else ', with random pauses between blocks'}."
+    )
+    if reading.trigger is None:
+        moved = "an accelerometer alone" if name == "control" else f"the {name} hand's fingers"
+        task = f"A person moves {moved} at about {stimulus['rate_hz']} Hz."
     kinds = [
         "EEG" if s in reading.layout.signals else "TRIG" if s.label == "Trigger" else "MISC"
         for s in signals
     ]
     sidecar = {
         "TaskName": name,
-        "TaskDescription": f"A balloon {place} is inflated at {stimulus['rate_hz']} Hz "
-        f"for {stimulus['duty']:.0%} of each cycle"
-        + ("." if stimulus.get("steady") else ", with random pauses between blocks.")
-        + " This exam is simulated." * exam.manifest["simulated"],
+        "TaskDescription": task + " This exam is simulated." * exam.manifest["simulated"],
         "EEGReference": run.reference or "n/a",
         "EEGPlacementScheme": "10-20",
         "SamplingFrequency": signals[0].fs,
@@ -116,4 +120,5 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
         ),
     }
     for suffix, content in files.items():
-        write_whole(stem.with_name(f"{stem.name}_{suffix}"), content)
+        if events or not suffix.startswith("events"):
+            write_whole(stem.with_name(f"{stem.name}_{suffix}"), content)

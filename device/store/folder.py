@@ -14,7 +14,7 @@ from typing import Any
 from device import __version__
 from device.errors import InputError
 from device.formats.bdf_writer import repair
-from device.formats.reader import read_recording
+from device.formats.reader import Options, Reading, open_source
 from device.settings import Settings
 from device.store.checksums import SUMS
 from device.store.files import sync_folder, to_json, write_whole
@@ -22,6 +22,7 @@ from device.store.results import About, save_report, save_result
 from dsp import Recording
 from dsp.criteria import Criteria
 from dsp.operator import operator_for
+from dsp.profiles import Profile
 from dsp.results import ExamResult
 from hal.clock import Clock
 
@@ -41,7 +42,11 @@ class ExamFolder:
                 raise InputError(f"A later release stored {path}. Upgrade ckcbox to open it.")
             self.id = str(self.manifest["id"])
             self.criteria = Criteria(**self.manifest["settings"]["analysis"])
-        except (OSError, ValueError, KeyError, TypeError) as error:
+            profile = Profile(self.manifest["settings"]["exam"].get("profile", Profile.NEWBORN))
+            rate_hz = float(self.manifest["settings"]["stimulus"]["rate_hz"])
+            paced = profile == Profile.MANUAL  # otherwise the triggers give the rate
+            self.options = Options(profile=profile, rate_hz=rate_hz if paced else None)
+        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(
                 f"{path} has no readable {MANIFEST}. Name its runs with --right and --left."
             ) from error
@@ -85,7 +90,7 @@ class ExamFolder:
         return {name: path for name, path in paths.items() if path.exists()}
 
     def read_run(self, name: str) -> Recording:
-        return read_recording(self.runs()[name])
+        return Reading(open_source(self.runs()[name]), self.options).recording()
 
     def new_run(self, name: str) -> Path:
         """Where to record this run. An earlier attempt is kept under another name."""

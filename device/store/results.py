@@ -1,6 +1,7 @@
 """The files that tell an exam's result: JSON, the screen, tables and the report."""
 
 import io
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
@@ -10,7 +11,7 @@ from device.exam.views import Outcome
 from device.screens.render import render
 from device.store.files import to_csv, to_json, write_whole
 from device.store.result_json import result_to_dict
-from dsp.results import ChannelResult, ExamResult, ParcelResult
+from dsp.results import ChannelResult, ExamResult, Network, ParcelResult
 
 RESULT = "result.json"
 REPORT = "report.pdf"
@@ -47,9 +48,17 @@ def _tables(result: ExamResult) -> Iterator[tuple[str, list[tuple[object, ...]]]
             for place, values in getattr(run, f"{table}s").items()
         ]
         yield f"{table}s.csv", [("run", table, *(field.name for field in fields(kind))), *rows]
-    # Only these three names can have a network, so no user's text reaches a file name.
-    matrices = {f"dpte-{name}": run.dpte for name, run in runs if run.dpte is not None}
-    if matrices:
-        for name, matrix in (matrices | {"reliable-edges": 1 * result.operator.reliable}).items():
-            body = [(parcel, *row) for parcel, row in zip(parcels, matrix.tolist(), strict=True)]
-            yield f"{name}.csv", [("from / to", *parcels), *body]
+    networks = {f"dpte-{n}": Network(parcels, run.dpte) for n, run in runs if run.dpte is not None}
+    for number, (name, run) in enumerate(runs, 1):
+        if run.wpli:
+            plain = re.fullmatch(r"[a-z][a-z0-9-]{0,30}", name)  # else unsafe in a file's name
+            networks[f"wpli-{name if plain else number}"] = run.wpli
+    if any(network.nodes == parcels for network in networks.values()):
+        networks["reliable-edges"] = Network(parcels, result.operator.reliable.astype(float))
+    for name, network in networks.items():
+        yield f"{name}.csv", matrix_rows(network)
+
+
+def matrix_rows(network: Network) -> list[tuple[object, ...]]:
+    rows = zip(network.nodes, network.weights.tolist(), strict=True)
+    return [("from / to", *network.nodes), *((node, *row) for node, row in rows)]

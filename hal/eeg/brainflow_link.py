@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from hal.amplifier import ANALOG_INPUTS
 from hal.eeg.link import Rows, unplugged
 from hal.errors import HardwareError
 
@@ -102,6 +103,7 @@ class BrainFlowLink:
         if not data.shape[1]:
             self._check_port()  # BrainFlow says nothing of a lost port, and spins on it
         zeros = np.zeros(data.shape[1])
+        analog = self._rows.get("analog_channels", [])
         counter_row = self._rows.get("package_num_channel")
         # Its stamps are wall-clock times, and the wall clock may have been set since.
         age_s = (time.time() - data[self._rows["timestamp_channel"]]).clip(0)
@@ -111,6 +113,7 @@ class BrainFlowLink:
             eeg_uv=data[self._rows["eeg_channels"]],
             trigger=zeros if self._trigger_row is None else data[self._trigger_row].clip(0, 1),
             arrival_s=time.monotonic() - age_s,
+            analog=data[analog] if len(analog) == ANALOG_INPUTS else None,
         )
 
     def stop(self) -> None:

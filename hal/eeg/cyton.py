@@ -1,4 +1,4 @@
-"""The OpenBCI Cyton, with or without Daisy. Its trigger input is D11."""
+"""The OpenBCI Cyton, with or without Daisy. Its trigger input is D11; or A5 to A7 are analog."""
 
 import logging
 
@@ -14,18 +14,20 @@ from hal.eeg.link import Link
 from hal.eeg.serial_link import SerialLink
 from hal.errors import HardwareError
 
-_DIGITAL_MODE = "/3"
+_ANALOG_MODE, _DIGITAL_MODE = "/2", "/3"
 _COMMAND_GAP_S = 0.03  # the radio takes one command at a time
 _SETTLE_S, _MEASURE_S = 0.4, 1.0
 log = logging.getLogger(__name__)
 
 
 class Cyton(Board):
-    def __init__(self, clock: Clock, daisy: bool, port: str = "") -> None:
+    def __init__(self, clock: Clock, daisy: bool, port: str = "", analog: bool = False) -> None:
         self._daisy, self._port = daisy, port
         name, per_sample = ("Cyton with Daisy", 2) if daisy else ("Cyton", 1)
         fs = packets.PACKETS_PER_S // per_sample
-        info = AmplifierInfo(name=name, fs=fs, channels=8 * per_sample)
+        info = AmplifierInfo(
+            name=name, fs=fs, channels=8 * per_sample, has_trigger=not analog, has_analog=analog
+        )
         super().__init__(info, clock, self._open_link, counter_step=per_sample)
 
     def _open_link(self) -> Link:
@@ -39,7 +41,7 @@ class Cyton(Board):
             log.warning("BrainFlow cannot load on this machine: using ckcbox's own Cyton driver")
             link = SerialLink(port, self._daisy)
         try:
-            link.send(_DIGITAL_MODE)
+            link.send(_ANALOG_MODE if self.info.has_analog else _DIGITAL_MODE)
         except HardwareError:
             link.close()
             raise

@@ -33,7 +33,7 @@ class CytonBoard:
         self._source, self._daisy = source, daisy
         self._rate_hz = packets.PACKETS_PER_S * (1 + clock_error)
         self._lead_off = np.zeros(len(self.contact_kohm), dtype=bool)
-        self._digital = False
+        self._mode = "0"
         self._started_s: float | None = None
         self._sent = self._counter = 0
         self._typed = ""
@@ -52,7 +52,7 @@ class CytonBoard:
     def _obey(self, command: str, now_s: float) -> str:
         match command[0]:
             case "v":
-                self._started_s, self._digital, self._lead_off[:] = None, False, False
+                self._started_s, self._mode, self._lead_off[:] = None, "0", False
                 daisy = "On Daisy ADS1299 Device ID: 0x3E\n" * self._daisy
                 return (
                     f"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\n{daisy}"
@@ -61,7 +61,7 @@ class CytonBoard:
             case "d":
                 return "updating channel settings to default"
             case "/":
-                self._digital = command[1] == "3"
+                self._mode = command[1]
                 return "Success: board mode set"
             case "z":
                 self._lead_off[packets.CHANNEL_KEYS.index(command[1])] = "1" in command[2:4]
@@ -81,27 +81,28 @@ class CytonBoard:
         if not len(numbers):
             return b""
         self._sent += len(numbers)
-        eeg, trigger = self._source(self._started_s + numbers / self._rate_hz)
+        eeg, inputs = self._source(self._started_s + numbers / self._rate_hz)
         test_wave = np.sin(2 * np.pi * packets.LEAD_OFF_HZ * numbers / packets.PACKETS_PER_S)
         open_lead = np.isinf(self.contact_kohm)
         ohms = np.where(open_lead, 0, self.contact_kohm) + packets.SERIES_KOHM
         eeg = eeg + np.outer(self._lead_off * packets.LEAD_OFF_NA * ohms, test_wave)
         eeg[open_lead] = np.inf
         counts = np.rint(eeg / packets.UV_PER_COUNT).clip(-(2**23), 2**23 - 1).astype(int)
-        levels = ((trigger > 0.5) & self.trigger_wired) != self.inverted
+        aux = np.zeros((len(numbers), 3), ">i2")
+        if self._mode == "2":
+            aux[:] = np.atleast_2d(inputs).T
+        elif self._mode == "3":  # D11 is the first byte
+            aux[:, 0] = 256 * (((inputs > 0.5) & self.trigger_wired) != self.inverted)
         data = b"".join(
-            self.damage(number, self._packet(column, level))
-            for number, column, level in zip(
-                numbers.tolist(), counts.T.tolist(), levels, strict=True
-            )
+            self.damage(number, self._packet(column, row.tobytes()))
+            for number, column, row in zip(numbers.tolist(), counts.T.tolist(), aux, strict=True)
         )
         return data if self.powered else b""
 
-    def _packet(self, counts: list[int], level: bool) -> bytes:
+    def _packet(self, counts: list[int], aux: bytes) -> bytes:
         counter, self._counter = self._counter, (self._counter + 1) % 256
         half = counts[8:] if self._daisy and counter % 2 == 0 else counts[:8]
-        aux = [int(level and self._digital), 0, 0, 0, 0, 0]
-        stop = packets.STOP_AUX if self._digital else packets.STOP_ACCELEROMETER
+        stop = packets.STOP_ACCELEROMETER if self._mode == "0" else packets.STOP_AUX
         values = b"".join(count.to_bytes(3, "big", signed=True) for count in half)
         return bytes([packets.START, counter, *values, *aux, stop])
 

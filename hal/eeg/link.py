@@ -13,6 +13,7 @@ class Rows:
     eeg_uv: Floats  # (channel, row)
     trigger: Floats
     arrival_s: Floats  # monotonic
+    analog: Floats | None = None  # (input, row)
 
 
 class Link(Protocol):

@@ -5,10 +5,9 @@ import time
 from collections import deque
 from contextlib import suppress
 
-import numpy as np
 import serial
 
-from hal.eeg.cyton_packets import PACKET_BYTES, PacketParser
+from hal.eeg.cyton_packets import PACKET_BYTES, PacketParser, Sample, as_rows
 from hal.eeg.dongle import PORT_ERRORS, ask, open_port
 from hal.eeg.link import Rows, unplugged
 
@@ -55,12 +54,13 @@ class SerialLink:
     def read(self) -> Rows:
         if self._gone and not self._chunks:
             raise unplugged()
-        rows = []
+        samples: list[Sample] = []
+        arrivals_s: list[float] = []
         while self._chunks:
             arrival_s, data = self._chunks.popleft()
-            rows += [(n, level, arrival_s, *eeg) for n, eeg, level in self._parser.feed(data)]
-        table = np.array(rows, dtype=float).reshape(len(rows), 3 + (16 if self._daisy else 8)).T
-        return Rows(table[0], table[3:], table[1].clip(0, 1), table[2])
+            samples += self._parser.feed(data)
+            arrivals_s += [arrival_s] * (len(samples) - len(arrivals_s))
+        return as_rows(samples, arrivals_s, self._daisy)
 
     def stop(self) -> None:
         try:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hal.amplifier import Samples
+from hal.amplifier import ANALOG_INPUTS, Samples
 from hal.eeg.link import Rows
 
 _COUNTER_MODULO = 256
@@ -27,7 +27,10 @@ class Timeline:
 
     def add(self, rows: Rows) -> Samples:
         ready: list[Row] = []
-        values = np.vstack([rows.eeg_uv, rows.trigger]).T
+        analog = (
+            np.zeros((ANALOG_INPUTS, len(rows.counter))) if rows.analog is None else rows.analog
+        )
+        values = np.vstack([rows.eeg_uv, analog, rows.trigger]).T
         for counter, arrival_s, row in zip(
             rows.counter, rows.arrival_s.tolist(), values, strict=True
         ):
@@ -87,7 +90,8 @@ class Timeline:
         if lost.any():  # a straight line rings least in the filters
             filled[:-1] = [np.interp(places, at, channel) for channel in values[:-1]]
         return Samples(
-            eeg_uv=filled[:-1],
+            eeg_uv=filled[: self._channels],
+            analog=filled[self._channels : -1],
             trigger=filled[-1],
             lost=lost,
             times_s=self._zero_s + places / self._fs,

@@ -1,0 +1,1 @@
+"""Many exams together: who they are, their results, and what they have in common."""

@@ -1,0 +1,80 @@
+"""A run's figures in words, for the terminal and the report."""
+
+from typing import Any
+
+from dsp.profiles import Profile
+from dsp.results import ExamResult, RunResult, Verdict
+
+_CKC = {Profile.NEWBORN: "CKC", Profile.VISUAL: "Phase locking"}
+_MEASURES = {
+    "frequency_hz": ("Frequency of the peak", "{:.2f} Hz"),
+    "threshold": ("Threshold at p = 0.05", "{:.3f}"),
+    "plv": ("Phase-locking value", "{:.2f}"),
+    "laterality_index": ("Laterality index (1 is left)", "{:.2f}"),
+    "slow_fast_ratio": ("Occipital slow/fast ratio", "{:.1f}"),
+    "ckc_average": ("CKC, average reference", "{:.2f}"),
+    "ckc_bipolar": ("CKC, best bipolar pair", "{:.2f}"),
+    "best_pair": ("That pair", "{}"),
+    "ckc_recommended_pair": ("CKC, recommended pair", "{:.2f}"),
+    "t2circ": ("T²circ", "{:.2f}"),
+    "gaze_quality": ("Eyes on the screen", "{:.0f}%"),
+    "wpli": ("Mean wPLI", "{:.3f}"),
+    "clustering": ("Clustering coefficient", "{:.3f}"),
+    "path_length": ("Path length", "{:.1f}"),
+}
+NONE = "–"
+
+
+def figure(value: float | str | None, form: str) -> str:
+    return NONE if value is None else form.format(value)
+
+
+def strength_name(profile: Profile) -> str:
+    return _CKC.get(profile, "CKC (coherence)")
+
+
+def _column(run: RunResult, profile: Profile) -> dict[str, str]:
+    working = sum(not channel.bad for channel in run.channels.values())
+    smallest_uv = None if run.verdict == Verdict.PASS else run.smallest_response_uv
+    return {
+        f"{strength_name(profile)}, 0 to 1": figure(run.ckc, "{:.2f}"),
+        "Peak channel": figure(run.peak_channel, "{}"),
+        "CKC, wavelet": figure(run.ckc_wavelet, "{:.2f}"),
+        "CKC laterality (50% is even)": figure(run.ckc_laterality, "{:.0f}%"),
+        "Channels with a response": figure(run.coverage, "{:.0f}%"),
+        "SI (chance level)": figure(run.si, f"{{:.0f}}% (up to {run.si_chance or 0:.0f}%)"),
+        "SI laterality": figure(run.si_laterality, "{:.0f}%"),
+        **{label: figure(run.measures.get(key), form) for key, (label, form) in _MEASURES.items()},
+        "Time to verdict": figure(run.seconds_to_verdict, "{:.0f} s"),
+        "Epochs used": f"{run.epochs} of {run.epochs + run.epochs_rejected}",
+        "Working channels": f"{working} of {len(run.channels)}",
+        "Smallest detectable response": figure(smallest_uv, "{:.1f} µV"),
+    }
+
+
+def figure_rows(runs: dict[str, RunResult], profile: Profile) -> list[list[str]]:
+    """A label and a cell for each run. A figure that no run has is left out."""
+    columns = [_column(run, profile) for run in runs.values()]
+    rows = ([label, *(column[label] for column in columns)] for label in columns[0])
+    return [row for row in rows if set(row[1:]) != {NONE}]
+
+
+def symmetry(result: ExamResult) -> str | None:
+    parts = [
+        f"{name} {value:.0f}%"
+        for name, value in (("CKC", result.ckc_symmetry), ("SI", result.si_symmetry))
+        if value is not None
+    ]
+    return f"Symmetry, the lower hand against the higher: {', '.join(parts)}." if parts else None
+
+
+def shortened(text: str, most: int = 16) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def rate_rows(rates: list[dict[str, Any]]) -> list[list[str]]:
+    keys = ("group", "run", "subjects", "responses", "inconclusive")
+    return [[*map(str.capitalize, keys), "Rate"]] + [
+        [*(shortened(str(row[key])) for key in keys), figure(row["percent"], "{:.0f}%")]
+        for row in rates
+    ]

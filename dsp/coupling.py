@@ -1,0 +1,93 @@
+"""The coherence of derivations with a movement, and how surely it is more than chance."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from dsp.arrays import ComplexArray, FloatArray
+from dsp.cross_spectra import (
+    SURROGATES,
+    analytic_p,
+    analytic_threshold,
+    independent_windows,
+    squared_coherence,
+    surrogate_spectra,
+)
+from dsp.derivations import Derivation
+from dsp.windows import Windows
+
+# Surrogates of a movement as steady as a clock are that movement, and can show nothing.
+_TOO_ALIKE = 0.7
+
+
+class Coupling:
+    """`count` is always the number of windows to use, from the first."""
+
+    def __init__(
+        self,
+        eeg: FloatArray,
+        movement: FloatArray,
+        windows: Windows,
+        frequencies: Sequence[float],
+        derivations: Mapping[str, Derivation],
+        *,
+        level: bool,  # gives each window of the movement the same size
+    ) -> None:
+        self.windows, self.frequencies, self.derivations = windows, frequencies, derivations
+        self._signal = movement
+        variance = (windows.means(movement**2) - windows.means(movement) ** 2).clip(1e-30)
+        self._weights = variance**-0.5 if level else np.ones(len(windows))
+        self.eeg = windows.spectra(eeg, frequencies)
+        self.movement = windows.spectra(movement[None], frequencies) * self._weights
+
+    @cached_property
+    def _surrogates(self) -> ComplexArray:
+        return surrogate_spectra(self._signal, self.windows, self.frequencies) * self._weights
+
+    @cached_property
+    def is_steady(self) -> bool:
+        alike = squared_coherence(self._surrogates, self.movement)
+        return bool(np.percentile(alike.max(0), 99) > _TOO_ALIKE)
+
+    def _with(self, movements: ComplexArray, matrix: FloatArray, count: int | None) -> FloatArray:
+        """(frequency, channel, movement). There can be far more channels than electrodes."""
+        eeg, movements = self.eeg[..., :count], movements[..., :count]
+        cross = matrix @ (eeg @ movements.conj().swapaxes(1, 2))
+        power = ((matrix @ (eeg @ eeg.conj().swapaxes(1, 2)).real) * matrix).sum(2)
+        scale = power[:, :, None] * (np.abs(movements) ** 2).sum(2)[:, None]
+        return np.asarray(np.abs(cross) ** 2 / np.where(scale > 1e-20, scale, np.inf))
+
+    def coherence(self, kind: str, count: int | None = None) -> FloatArray:
+        """(frequency, channel)."""
+        return self._with(self.movement, self.derivations[kind].matrix, count)[..., 0]
+
+    def peak(self, kind: str, count: int | None = None) -> float:
+        return float(self.coherence(kind, count)[:, self.derivations[kind].tested].max())
+
+    def independent(self, count: int | None = None) -> float:
+        windows = self.windows[:count]
+        return min(independent_windows(windows, row[:count]) for row in self.movement[:, 0])
+
+    def _tests(self, kind: str) -> int:
+        return len(self.frequencies) * int(self.derivations[kind].tested.sum())
+
+    def analytic_threshold(self, kind: str, alpha: float) -> float:
+        return analytic_threshold(alpha / self._tests(kind), self.independent())
+
+    def analytic_p(self, count: int | None = None) -> float:
+        """Corrected for every frequency, channel and kind of derivation."""
+        independent = self.independent(count)
+        each = (
+            self._tests(kind) * float(analytic_p(np.array(self.peak(kind, count)), independent))
+            for kind in self.derivations
+        )
+        return min(len(self.derivations) * min(each), 1)
+
+    def surrogate_peaks(self, count: int | None = None) -> FloatArray:
+        matrix = np.vstack([each.matrix[each.tested] for each in self.derivations.values()])
+        return np.asarray(self._with(self._surrogates, matrix, count).max((0, 1)))
+
+    def surrogate_p(self, count: int | None = None) -> float:
+        peak = max(self.peak(kind, count) for kind in self.derivations)
+        return (1 + int((self.surrogate_peaks(count) >= peak).sum())) / (1 + SURROGATES)

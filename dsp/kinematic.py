@@ -1,0 +1,237 @@
+"""The manual and adult profiles: CKC as coherence between EEG and the movement itself."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dsp import derivations, montage
+from dsp.arrays import FloatArray
+from dsp.coherence import itc, unit_phasors
+from dsp.coupling import Coupling
+from dsp.criteria import Criteria
+from dsp.cross_spectra import analytic_p
+from dsp.derivations import Derivation
+from dsp.findings import HEART, TOO_LITTLE, unsure
+from dsp.movement import Movement, movement_of
+from dsp.profiles import Profile
+from dsp.recording import Recording
+from dsp.results import CONTROL, ChannelResult, Measures, RunResult, Verdict, laterality
+from dsp.screened import Screened
+from dsp.stats import ALPHA, PAPERS_ALPHA
+from dsp.windows import Windows
+
+_FS = 125
+_STEP = 0.2  # of a window
+_ADULT_WINDOW_S = 2.0
+_STILL = 0.05  # of the usual power of the movement
+_SHORTEST_S, _FAIL_NEEDS_S = 10, 120
+_LAPLACIAN_ELECTRODES = 8
+_LOOKS = 40
+_NO_MOVEMENT = "No rhythmic movement at this rate: check the sensor or trigger, and the rate"
+_STEADY = "the movement is so steady that another rhythm exactly in step with it would pass"
+
+
+def analyze_kinematic(
+    name: str, recording: Recording, profile: Profile, criteria: Criteria
+) -> RunResult:
+    if recording.duration_s < _SHORTEST_S:
+        return unsure(recording, None, TOO_LITTLE)
+    screened = Screened(recording, _FS, criteria.reject_uv)
+    movement = movement_of(recording, profile, _FS)
+    if movement is None:
+        return unsure(recording, screened, _NO_MOVEMENT)
+    manual = profile == Profile.MANUAL
+    moving = _moving_windows(movement, screened.fs, manual)
+    windows = moving[moving.means(screened.clean) == 1]
+    if windows.seconds() < _SHORTEST_S:
+        return unsure(recording, screened, TOO_LITTLE)
+    kinds = _derivations(name, recording, screened, manual)
+    if not kinds:
+        return unsure(recording, screened, "No working electrode near the hand area: add one")
+    frequencies = [movement.rate_hz, 2 * movement.rate_hz][: 1 + manual]
+    coupling = Coupling(
+        screened.eeg, movement.values, windows, frequencies, kinds, level=not manual
+    )
+
+    def p_after(count: int | None) -> float:
+        """Surrogates keep the movement's spectrum, so a steady rhythm suits them as well as it."""
+        analytic = coupling.analytic_p(count)
+        if manual and not coupling.is_steady:
+            return coupling.surrogate_p(count)
+        if analytic > ALPHA or coupling.is_steady:
+            return analytic
+        return max(analytic, coupling.surrogate_p(count))
+
+    main = next(iter(kinds))
+    threshold = _threshold(coupling, main, manual, ALPHA)
+    result = replace(
+        _described(name, recording, screened, coupling, manual),
+        rate_hz=movement.rate_hz,
+        epochs=len(windows),
+        epochs_rejected=len(moving) - len(windows),
+        p_verdict=p_after(None),
+    )
+    assert result.p_verdict is not None
+    if result.p_verdict > ALPHA:
+        if doubt := _why_no_fail(name, recording, screened, coupling, threshold):
+            return replace(result, reason=doubt)
+        reason = f"No response; a coherence above {threshold:.2f} would have shown"
+        return replace(
+            result, verdict=Verdict.FAIL, reason=reason, seconds_to_verdict=windows.seconds()
+        )
+    for frequency, phasors in zip(frequencies, unit_phasors(coupling.movement[:, 0]), strict=True):
+        if screened.heart_keeps_step(windows, frequency, phasors, np.zeros(1, dtype=int)):
+            return replace(result, reason=HEART)
+    looks = np.unique(np.geomspace(_SHORTEST_S, len(windows), _LOOKS).round().astype(int))
+    needed = len(windows)
+    for count in looks[::-1].tolist():
+        if p_after(count) > ALPHA:
+            break
+        needed = count
+    return replace(
+        result,
+        verdict=Verdict.PASS,
+        reason="The brain responds to the movement",
+        seconds_to_verdict=windows[:needed].seconds(),
+        warnings=(_STEADY,) * coupling.is_steady,
+    )
+
+
+def _moving_windows(movement: Movement, fs: float, manual: bool) -> Windows:
+    length = round(fs * (2 / movement.rate_hz if manual else _ADULT_WINDOW_S))
+    starts = np.arange(0, max(len(movement.values) - length, 0) + 0.1, _STEP * length)
+    windows = Windows(starts.astype(int), min(length, len(movement.values)), fs)
+    power = windows.means(movement.values**2) - windows.means(movement.values) ** 2
+    return windows[power > _STILL * np.percentile(power, 80)]
+
+
+def _derivations(
+    name: str, recording: Recording, screened: Screened, manual: bool
+) -> dict[str, Derivation]:
+    """The first is the one whose channels are reported."""
+    names, bad = recording.electrodes, screened.bad
+    if recording.derived:
+        kinds = {"bipolar": derivations.as_recorded(names, bad)}
+    elif (~bad).sum() < 2:
+        kinds = {}
+    elif manual:
+        csd = derivations.laplacian(names, bad, name)
+        central = np.any([derivations.central(names, side) for side in (-1, 0, 1)], axis=0)
+        kinds = {"laplacian": replace(csd, tested=csd.tested & central)}
+    elif (~bad).sum() < _LAPLACIAN_ELECTRODES:
+        kinds = {"bipolar": derivations.bipolar(names, bad)}
+    else:
+        kinds = {
+            "laplacian": derivations.laplacian(names, bad, name),
+            "average": derivations.average(names, bad, name),
+            "bipolar": derivations.bipolar(names, bad),
+        }
+    return {kind: each for kind, each in kinds.items() if each.tested.any()}
+
+
+def _threshold(coupling: Coupling, kind: str, manual: bool, alpha: float) -> float:
+    if manual and not coupling.is_steady:
+        return float(np.quantile(coupling.surrogate_peaks(), 1 - alpha))
+    shared_by = len(coupling.derivations) if alpha == ALPHA else 1  # the paper tests each alone
+    return coupling.analytic_threshold(kind, alpha / shared_by)
+
+
+def _described(
+    name: str, recording: Recording, screened: Screened, coupling: Coupling, manual: bool
+) -> RunResult:
+    """The measures, with the verdict still open."""
+    kind, main = next(iter(coupling.derivations.items()))
+    spectrum = coupling.coherence(kind)
+    values, threshold = spectrum.max(0), _threshold(coupling, kind, manual, PAPERS_ALPHA)
+    p = analytic_p(values, coupling.independent())
+    peak = int(np.where(main.tested, values, -1).argmax())
+    harmonic = int(spectrum[:, peak].argmax())
+    bad = {name for name, flag in zip(recording.electrodes, screened.bad, strict=True) if flag}
+    channels = {
+        channel: ChannelResult(ckc=value, p=chance, significant=value > threshold)
+        for channel, value, chance in zip(main.names, values.tolist(), p.tolist(), strict=True)
+        if channel not in bad
+    }
+    response = main.matrix[peak] @ coupling.eeg[harmonic]
+    movement = coupling.movement[harmonic, 0]
+    cross, *powers = np.cumsum(
+        [response * movement.conj(), abs(response) ** 2, abs(movement) ** 2], axis=1
+    )
+    left, right = (_central_peak(channels, side) for side in (-1, 1))
+    measures: Measures = {
+        "frequency_hz": coupling.frequencies[harmonic],
+        "plv": float(itc(response * movement.conj())),
+    }
+    if manual:
+        measures["threshold"] = threshold
+        measures["laterality_index"] = (left - right) / (left + right) if left and right else None
+        measures["slow_fast_ratio"] = _slow_fast_ratio(main, screened)
+    else:
+        measures |= _adult_measures(name, coupling)
+    opposite, same_side = (left, right) if name == "right" else (right, left)
+    sided = name in montage.HANDS and left and right
+    return RunResult(
+        verdict=Verdict.INCONCLUSIVE,
+        reason="",
+        ckc=float(values[peak]),
+        p=float(p[peak]),
+        peak_channel=main.names[peak],
+        coverage=100 * sum(bool(each.significant) for each in channels.values()) / len(channels),
+        ckc_laterality=laterality(opposite, same_side) if sided else None,
+        channels=channels | dict.fromkeys(sorted(bad), ChannelResult(bad=True)),
+        ckc_by_epochs=tuple((abs(cross) ** 2 / (abs(powers[0] * powers[1]) + 1e-300)).tolist()),
+        measures=measures,
+    )
+
+
+def _central_peak(channels: dict[str, ChannelResult], side: int) -> float:
+    values = np.array([channel.ckc or 0 for channel in channels.values()])
+    return float(values[derivations.central(tuple(channels), side)].max(initial=0))
+
+
+def _slow_fast_ratio(csd: Derivation, screened: Screened) -> float | None:
+    occipital = np.isin(csd.names, ("O1", "O2")) & ~screened.bad
+    length = round(4 * screened.fs)
+    pieces = Windows(np.arange(0, len(screened.clean) - length, length // 2), length, screened.fs)
+    pieces = pieces[pieces.means(screened.clean) == 1]
+    if not occipital.any() or not len(pieces):
+        return None
+    cut = (csd.matrix[occipital] @ screened.eeg)[:, pieces.starts[:, None] + np.arange(length)]
+    power: FloatArray = (np.abs(np.fft.rfft(cut * np.hanning(length))) ** 2).sum((0, 1))
+    return float(power[2:17].sum() / power[20:41].sum())  # 0.5–4 Hz over 5–10 Hz
+
+
+def _adult_measures(name: str, coupling: Coupling) -> Measures:
+    measures: Measures = {}
+    for kind in coupling.derivations:
+        measures[f"ckc_{kind}"] = coupling.peak(kind)
+        measures[f"threshold_{kind}"] = coupling.analytic_threshold(kind, PAPERS_ALPHA)
+    pairs = coupling.derivations["bipolar"]
+    values = np.where(pairs.tested, coupling.coherence("bipolar")[0], -1)
+    measures["best_pair"] = pairs.names[int(values.argmax())]
+    wanted = [set(pair.split("-")) for pair in derivations.RECOMMENDED_PAIRS.get(name, ())]
+    recommended = [set(pair.split("-")) in wanted for pair in pairs.names] & pairs.tested
+    measures["ckc_recommended_pair"] = (
+        float(values[recommended].max()) if recommended.any() else None
+    )
+    return measures
+
+
+def _why_no_fail(
+    name: str, recording: Recording, screened: Screened, coupling: Coupling, threshold: float
+) -> str | None:
+    if name == CONTROL:
+        return None
+    working = [n for n, bad in zip(recording.electrodes, screened.bad, strict=True) if not bad]
+    electrodes = {electrode for channel in working for electrode in channel.split("-")}
+    for hand in [name] if name in montage.HANDS else montage.HANDS:
+        area = montage.HAND_AREA[hand]
+        if not electrodes & {area, area.replace("C", "CP")}:
+            return f"No working electrode at {area}, over the hand area: fit it and repeat"
+    kind, main = next(iter(coupling.derivations.items()))
+    elsewhere = (
+        coupling.coherence(kind)[:, ~main.tested & ~screened.bad] if kind == "laplacian" else ()
+    )
+    if np.max(elsewhere, initial=0) > 1.5 * threshold:
+        return "Coherence only away from the hand area: were hands or leads swapped?"
+    return TOO_LITTLE if coupling.windows.seconds() < _FAIL_NEEDS_S else None

@@ -1,0 +1,77 @@
+"""The movement that EEG is compared with: from an accelerometer, or from triggers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from dsp import filters
+from dsp.arrays import FloatArray
+from dsp.profiles import ADULT_RATE_HZ, Profile
+from dsp.recording import Recording
+from dsp.triggers import steady_rate_hz
+
+_SEARCH_HZ = (0.6, 3.6)
+_NEAR = 0.15  # of the rate
+_LEAST_CONTRAST = 3  # the rhythm's power over that beside it
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    values: FloatArray
+    rate_hz: float
+
+
+def movement_of(recording: Recording, profile: Profile, fs: float) -> Movement | None:
+    """At the rate that `filters.prepare` gives for `fs`. None where nothing moves rhythmically."""
+    rate_hz = steady_rate_hz(recording.onsets_s)
+    if profile == Profile.ADULT and rate_hz:
+        time_s = np.arange(recording.eeg_uv.shape[1]) / recording.fs
+        latest = np.searchsorted(recording.onsets_s, time_s, "right") - 1
+        cycles = (time_s - recording.onsets_s[latest]) * rate_hz
+        wave = np.sin(2 * np.pi * cycles) * (latest >= 0) * (cycles < 1)
+        return Movement(filters.prepare(wave[None], recording.fs, fs)[0][0], rate_hz)
+    if recording.acceleration is None:
+        return None
+
+    axes, fs = filters.prepare(recording.acceleration, recording.fs, fs)
+    rate_hz = recording.rate_hz or (ADULT_RATE_HZ if profile == Profile.ADULT else _rate(axes, fs))
+    if max(_contrast(axes, fs, harmonic * rate_hz) for harmonic in (1, 2)) < _LEAST_CONTRAST:
+        return None
+    if len(axes) == 1 and _power(axes, fs, 2 * rate_hz) > _power(axes, fs, rate_hz):
+        return Movement(axes[0], rate_hz)  # a norm already
+    if profile == Profile.MANUAL:
+        return Movement(np.linalg.norm(axes, axis=0), rate_hz)
+    norm = np.linalg.norm(axes + recording.acceleration.mean(1, keepdims=True), axis=0)
+    if _power(norm[None], fs, rate_hz) > 0.2 * _power(norm[None], fs, 2 * rate_hz):
+        return Movement(norm, rate_hz)
+    # The norm of an even to and fro, across gravity, holds nothing at the movement's own rate.
+    return Movement(np.linalg.eigh(axes @ axes.T)[1][:, -1] @ axes, rate_hz)
+
+
+def _spectrum(axes: FloatArray, fs: float) -> tuple[FloatArray, FloatArray]:
+    length = min(round(8 * fs), axes.shape[1])
+    frequencies, power = signal.welch(axes, fs, nperseg=length, nfft=round(50 * fs))
+    return frequencies, power.sum(0)
+
+
+def _power(axes: FloatArray, fs: float, frequency: float) -> float:
+    frequencies, power = _spectrum(axes, fs)
+    return float(power[np.abs(frequencies / frequency - 1) < _NEAR].mean())
+
+
+def _contrast(axes: FloatArray, fs: float, frequency: float) -> float:
+    beside = np.sqrt(_power(axes, fs, 0.68 * frequency) * _power(axes, fs, 1.3 * frequency))
+    return float(_power(axes, fs, frequency) / (beside + 1e-20))
+
+
+def _rate(axes: FloatArray, fs: float) -> float:
+    """A jerky movement can have more power at twice or three times its rate than at the rate."""
+    frequencies, power = _spectrum(axes, fs)
+    inside = (frequencies > _SEARCH_HZ[0]) & (frequencies < _SEARCH_HZ[1])
+    peak_hz = float(frequencies[inside][power[inside].argmax()])
+    for rate_hz in (peak_hz / 3, peak_hz / 2):
+        strong = _power(axes, fs, rate_hz) > 0.1 * _power(axes, fs, peak_hz)
+        if rate_hz > _SEARCH_HZ[0] and strong and _contrast(axes, fs, rate_hz) > _LEAST_CONTRAST:
+            return rate_hz
+    return peak_hz

@@ -1,0 +1,165 @@
+"""The visual profile: a steady-state response at the stimulus rate (Ahtola et al. 2020)."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import fdtrc
+
+from dsp import networks
+from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from dsp.coherence import unit_phasors
+from dsp.criteria import Criteria
+from dsp.findings import HEART, TOO_LITTLE, unsure
+from dsp.operator import PARCEL_ELECTRODES, Operator
+from dsp.recording import Recording
+from dsp.results import CONTROL, ChannelResult, Network, ParcelResult, RunResult, Verdict
+from dsp.screened import Screened
+from dsp.splines import repair_matrix
+from dsp.stats import ALPHA, PAPERS_ALPHA, fdr_adjusted
+from dsp.visual_epochs import cut_epochs
+from dsp.windows import Windows
+
+_BEST_EPOCHS = 60
+_LEAST_GAZE = 0.35
+_FEWEST_EPOCHS, _FAIL_NEEDS_S = 8, 15
+_ABNORMAL = 3  # times the usual peak: the unit may be arbitrary
+# Without a common phase, a natural peak in the spectrum looks like a weak response.
+_NATURAL_PEAK = 1.8
+_DRIFT = "epochs are cut at the given rate, with no trigger: clock drift can hide a response"
+_TRIALS = "its short stretches are tested as trials, each with a phase of its own"
+
+
+def t2circ(spectra: ComplexArray, trials: IntArray) -> tuple[FloatArray, FloatArray]:
+    """T²circ (Victor and Mast 1991) and its p for (channel, epoch), pooled over any trials."""
+    _, firsts, counts = np.unique(trials, return_index=True, return_counts=True)
+    means = np.add.reduceat(spectra, firsts, axis=1) / counts
+    scatter = (np.abs(spectra - means.repeat(counts, axis=1)) ** 2).sum(1)
+    freedom = len(trials) - len(counts)
+    ratio = freedom * (counts * np.abs(means) ** 2).mean(1) / np.where(scatter > 0, scatter, np.inf)
+    expected = _NATURAL_PEAK if len(counts) > 1 else 1
+    return ratio / counts.mean(), fdtrc(2 * len(counts), 2 * freedom, ratio / expected)
+
+
+def analyze_visual(
+    name: str, recording: Recording, operator: Operator, criteria: Criteria
+) -> RunResult:
+    cuts = cut_epochs(recording)
+    if cuts is None or cuts.rate_hz > 0.45 * recording.fs:
+        return unsure(recording, None, "No stimulus under half the sampling rate: give its rate")
+    if len(cuts.starts_s) < _FEWEST_EPOCHS:
+        return unsure(recording, None, TOO_LITTLE)
+    fs = recording.fs
+    screened = Screened(recording, fs, criteria.reject_uv, _ABNORMAL)
+    length = round(cuts.cycles * fs / cuts.rate_hz)
+    every = Windows((cuts.starts_s * fs).round().astype(int), length, fs)
+    kept = np.flatnonzero(every.starts + length <= len(screened.clean))
+    kept = kept[every[kept].means(screened.clean) == 1]
+    gaze = None if recording.gaze is None else every[kept].means(recording.gaze)
+    if gaze is not None:
+        best = np.sort(np.argsort(-gaze, kind="stable")[:_BEST_EPOCHS])
+        best = best[gaze[best] >= _LEAST_GAZE]
+        kept, gaze = kept[best], gaze[best]
+    windows, trials, good = every[kept], cuts.trials[kept], ~screened.bad
+    if len(kept) - len(set(trials)) < _FEWEST_EPOCHS - 1 or not good.any():
+        looked_away = "Too little clean signal with the eyes on the screen: record for longer"
+        return unsure(recording, screened, TOO_LITTLE if gaze is None else looked_away)
+
+    # Differencing flattens the spectrum, so that slow waves do not leak into the response.
+    stimulus = np.exp(-2j * np.pi * cuts.rate_hz * cuts.zeros_s[kept])
+    slopes = np.diff(recording.eeg_uv, prepend=recording.eeg_uv[:, :1])
+    spectra = windows.spectra(slopes, [cuts.rate_hz])[0] / stimulus
+    if not recording.derived and good.sum() >= PARCEL_ELECTRODES:
+        spectra -= spectra[good].mean(0)
+    statistic, p = t2circ(spectra, trials)
+    adjusted = np.ones(len(p))
+    adjusted[good] = fdr_adjusted(p[good])
+    firsts = np.unique(trials, return_index=True)[1]
+    locking = np.abs(np.add.reduceat(unit_phasors(spectra), firsts, axis=1)).sum(1) / len(kept)
+    peak = int(np.where(good, statistic, -1).argmax())
+    result = RunResult(
+        verdict=Verdict.INCONCLUSIVE,
+        reason="",
+        ckc=float(locking[peak]),
+        p=float(p[peak]),
+        peak_channel=recording.electrodes[peak],
+        epochs=len(kept),
+        epochs_rejected=len(every) - len(kept),
+        rate_hz=cuts.rate_hz,
+        p_verdict=float(adjusted.min()),
+        coverage=100 * float(np.mean(adjusted[good] <= PAPERS_ALPHA)),
+        warnings=(_TRIALS if len(firsts) > 1 else _DRIFT,) * (not cuts.triggered),
+        channels={
+            channel: ChannelResult(
+                ckc=float(locking[index]),
+                p=float(p[index]),
+                significant=bool(adjusted[index] <= PAPERS_ALPHA),
+            )
+            if good[index]
+            else ChannelResult(bad=True)
+            for index, channel in enumerate(recording.electrodes)
+        },
+        measures={
+            "t2circ": float(statistic[peak]),
+            "gaze_quality": None if gaze is None else 100 * float(gaze.mean()),
+        },
+    )
+    result = _with_network(result, recording, operator, good, spectra, trials)
+    if adjusted.min() <= ALPHA:
+        if screened.heart_keeps_step(windows, cuts.rate_hz, stimulus, firsts):
+            return replace(result, reason=HEART)
+        verdict, reason = Verdict.PASS, f"The brain responds at {cuts.rate_hz:.4g} Hz"
+    elif windows.seconds() < _FAIL_NEEDS_S:
+        return replace(result, reason=TOO_LITTLE)
+    elif name != CONTROL and not any(map(_is_occipital, np.array(recording.electrodes)[good])):
+        return replace(result, reason="No working channel is named as occipital: add or name one")
+    else:
+        verdict, reason = Verdict.FAIL, f"No response at {cuts.rate_hz:.4g} Hz"
+    return replace(result, verdict=verdict, reason=reason, seconds_to_verdict=windows.seconds())
+
+
+def _is_occipital(channel: str) -> bool:
+    return any(part[:-1] in ("O", "PO", "I") for part in channel.split("-"))
+
+
+def _with_network(
+    result: RunResult,
+    recording: Recording,
+    operator: Operator,
+    good: BoolArray,
+    spectra: ComplexArray,
+    trials: IntArray,
+) -> RunResult:
+    """Between parcels where the montage covers the head, and otherwise between channels."""
+    nodes = tuple(np.array(recording.electrodes)[good].tolist())
+    in_parcels = (
+        not recording.derived and len({*nodes} & {*operator.electrodes}) >= PARCEL_ELECTRODES
+    )
+    if in_parcels:
+        repair = repair_matrix(recording.electrodes, ~good, operator.electrodes)
+        nodes, spectra = operator.parcels, operator.matrix @ repair @ spectra
+    elif len(nodes) < 3:
+        return result
+    else:
+        spectra = spectra[good]
+    wpli = networks.debiased_wpli(spectra[:, :_BEST_EPOCHS])
+    usable = operator.reliable if in_parcels else ~np.eye(len(nodes), dtype=bool)
+    weights = wpli.clip(0, 1) * usable
+    statistic, p = t2circ(spectra, trials)
+    clustering, significant = networks.clustering(weights), fdr_adjusted(p) <= PAPERS_ALPHA
+    graph = {
+        "wpli": float(wpli[usable].mean()),
+        "clustering": float(clustering.mean()),
+        "path_length": networks.path_length(weights),
+    }
+    parcels = {
+        node: ParcelResult(
+            t2circ=float(statistic[index]),
+            p=float(p[index]),
+            clustering=float(clustering[index]),
+            significant=bool(significant[index]),
+        )
+        for index, node in enumerate(nodes if in_parcels else ())
+    }
+    return replace(
+        result, parcels=parcels, measures={**result.measures, **graph}, wpli=Network(nodes, wpli)
+    )
