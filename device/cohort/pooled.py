@@ -53,7 +53,7 @@ class Cohort:
         self.exams, self.operator = exams, operator
         self.profile = Profile(exams[0].analysed.result["profile"])
         names = dict.fromkeys(name for exam in exams for name in exam.runs)
-        self.runs = sorted(names, key=lambda name: name == CONTROL)
+        self.runs = sorted(names, key=lambda name: (name == CONTROL, name != "right"))
         self.sessions: dict[str, list[Exam]] = defaultdict(list)  # each subject's, in order
         for exam in sorted(exams, key=lambda e: (_natural(e.facts.session), _natural(e.id))):
             self.sessions[exam.facts.subject].append(exam)
@@ -147,7 +147,9 @@ class Cohort:
             own = [e.analysed.networks[run] for e in exams if run in e.analysed.networks]
             outbound = network.edges.sum(1)
             leaders = [
-                index for index in np.argsort(-outbound, kind="stable")[:4] if outbound[index]
+                index
+                for index in np.argsort(-outbound, kind="stable")[:4]
+                if outbound[index] > outbound.max() / 2
             ]
             summaries.append(
                 {"group": group, "run": run, "subjects": members, "directed": directed}

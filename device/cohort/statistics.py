@@ -16,7 +16,7 @@ from dsp.group import intraclass_correlation
 from dsp.stats import fdr_adjusted
 
 BOTH_HANDS = "both hands"
-_FEWEST = 3
+_FEWEST, _EXACT_UP_TO = 3, 7
 _OF_A_RUN = ("ckc", "coverage", "si", "network_strength", "clustering", "path_length")
 Getter = Callable[[Exam], float | None]
 
@@ -48,7 +48,7 @@ def variables(cohort: Cohort) -> list[Variable]:
     comparable = (
         v for v in every if cohort.operator or v.measure in ("ckc", "coverage", "ckc_symmetry")
     )
-    return [variable for variable in comparable if variable.values(cohort.exams)]
+    return [variable for variable in comparable if len(set(variable.values(cohort.exams))) > 1]
 
 
 def paired(pairs: Iterator[tuple[float | None, float | None]]) -> FloatArray:
@@ -91,6 +91,12 @@ def _wilcoxon(variable: Variable, compared: str, pairs: FloatArray) -> Iterator[
         yield _row("Wilcoxon", variable, compared, len(differences), found)
 
 
+def _spearman(pairs: FloatArray) -> Any:
+    """The usual p is an approximation, which is far too small for a handful of subjects."""
+    exact = stats.PermutationMethod(n_resamples=np.inf) if len(pairs.T) <= _EXACT_UP_TO else None
+    return stats.pearsonr(*stats.rankdata(pairs, axis=1), method=exact)
+
+
 def _varies(pairs: FloatArray) -> bool:
     return pairs.shape[1] >= _FEWEST and bool(np.ptp(pairs, axis=1).all())
 
@@ -102,11 +108,11 @@ def _tests(cohort: Cohort) -> Iterator[Record]:
         for score in cohort.exams[0].facts.scores:
             if _varies(pairs := score_pairs(cohort, variable, score)):
                 yield _row("Pearson", variable, score, len(pairs.T), stats.pearsonr(*pairs))
-                yield _row("Spearman", variable, score, len(pairs.T), stats.spearmanr(*pairs))
+                yield _row("Spearman", variable, score, len(pairs.T), _spearman(pairs))
         if _varies(pairs := retest_pairs(cohort, variable)):
             count, icc = len(pairs.T), intraclass_correlation(pairs.T)
             yield _row("ICC", variable, "sessions", count, (icc, None))
-            yield _row("Retest Spearman", variable, "sessions", count, stats.spearmanr(*pairs))
+            yield _row("Retest Spearman", variable, "sessions", count, _spearman(pairs))
             yield from _wilcoxon(variable, "sessions", pairs)
     for one, other in combinations(every, 2):
         if one.measure == other.measure:

@@ -42,6 +42,21 @@ def rough_radio(number, packet):
 
 
 @pytest.mark.parametrize("daisy", [False, True])
+def test_both_drivers_read_the_analog_inputs(driver, daisy):
+    def source(times_s):
+        eeg = np.random.default_rng(0).normal(0, 20, (16 if daisy else 8, len(times_s)))
+        return eeg, np.outer([300, 512, 1023], np.ones(len(times_s)))
+
+    with (
+        closing(CytonEmulator(CytonBoard(source, daisy))) as board,
+        closing(cyton.Cyton(SystemClock(), daisy, board.port, analog=True)) as amplifier,
+    ):
+        amplifier.start()
+        samples = collect(amplifier, SystemClock(), 0.3)
+    assert (samples.analog.T == [300, 512, 1023]).all()
+
+
+@pytest.mark.parametrize("daisy", [False, True])
 def test_both_drivers_give_the_same_samples_for_the_same_bytes(daisy):
     def rows_from(connect):
         with emulator(daisy) as board, closing(connect(board.port)) as link:

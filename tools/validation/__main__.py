@@ -17,7 +17,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from scipy.stats import binomtest
 
-from tools.validation import trials
+from tools.validation import profile_trials, trials
 
 HERE = Path(__file__).parent
 SIZES_UV = (0.5, 1, 2, 4)
@@ -108,6 +108,13 @@ class Experiments:
 
     def rhythms(self) -> Iterator[list]:
         yield [1000, share(self._run(trials.steady_rhythm, 1000)[0])]
+
+    def profiles(self) -> Iterator[list]:
+        files = [*self._infants, *(path for path in self._newborns if "burst" in path.name)]
+        for case in profile_trials.CASES:
+            passed, significant = self._run(profile_trials.no_response, 480, files, case)
+            found = self._run(profile_trials.response, 22, self._infants, case)[0]
+            yield [case, share(significant), share(passed), f"{found.sum():.0f} of 22"]
 
 
 def main() -> None:
