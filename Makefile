@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint operators
+.PHONY: demo test lint bench operators
 
 demo: .venv/.base
 	$(BIN)/ckcbox demo
@@ -15,16 +15,19 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+bench: .venv/.bench
+	$(BIN)/python -m tools.bench
+
 operators: .venv/.head
 	$(BIN)/python -m tools.head_model
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.base: pyproject.toml | $(BIN)/python
+.venv/.base: pyproject.toml dsp/pte_kernel.c | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.%: pyproject.toml | $(BIN)/python
+.venv/.%: pyproject.toml dsp/pte_kernel.c | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

@@ -13,9 +13,8 @@ from dsp.operator import PARCEL_ELECTRODES, Operator, operator_for
 from dsp.profiles import Profile
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
-from dsp.run_analysis import MeasuredRun, measure
+from dsp.run_analysis import MeasuredRun, first_result, measure
 from dsp.spreading import spreading_index
-from dsp.verdict import decide_control, decide_hand
 from dsp.visual import analyze_visual
 
 SI_EPOCHS = 40
@@ -63,10 +62,13 @@ class ExamAnalysis:
         self._runs: dict[str, RunResult] = {}
         self._notes: dict[str, tuple[str, ...]] = {}
 
-    def add(self, name: str, recording: Recording) -> RunResult:
+    def add(
+        self, name: str, recording: Recording, engine: ResponseEngine | None = None
+    ) -> RunResult:
+        """`engine` is one that has already been fed this recording."""
         self._notes[name] = recording.notes
         if self._profile == Profile.NEWBORN:
-            self._add_newborn(name, recording)
+            self._add_newborn(name, recording, engine)
             return self._runs[name]
         if self._profile == Profile.VISUAL:
             result = analyze_visual(name, recording, self._operator, self._criteria)
@@ -80,21 +82,17 @@ class ExamAnalysis:
     def _control_verdict(self) -> Verdict | None:
         return self._runs[CONTROL].verdict if CONTROL in self._runs else None
 
-    def _add_newborn(self, name: str, recording: Recording) -> None:
+    def _add_newborn(self, name: str, recording: Recording, engine: ResponseEngine | None) -> None:
         if recording.derived:
             raise ValueError("the newborn profile needs electrodes against one reference")
-        hand = name if name in montage.HANDS else None
         control = None if name == CONTROL else self.interference
-        engine = ResponseEngine.replay(recording, hand, self._criteria, control)
+        hand = name if name in montage.HANDS else None
+        engine = engine or ResponseEngine.replay(recording, hand, self._criteria, control)
+        first, interference = first_result(name, engine, recording.fault, self._criteria)
+        run = measure(name, recording, engine, first, self._operator)
         if name == CONTROL:
-            decided, self.interference = decide_control(engine, recording.fault)
-            self._control = measure(name, recording, engine, decided, self._operator)
-            self._runs[name] = self._control.result
-        else:
-            decided = decide_hand(name, engine, recording.fault, self._criteria)
-            self._runs[name] = self._with_si(
-                name, measure(name, recording, engine, decided, self._operator)
-            )
+            self._control, self.interference = run, interference
+        self._runs[name] = run.result if name == CONTROL else self._with_si(name, run)
 
     def result(self) -> ExamResult:
         warnings = []

@@ -44,13 +44,14 @@ def phase_coherence(
         return from_phasor_sum(unit_phasors(data @ wave).sum(0), len(data))
     if method == "wavelet":
         channels = (analytic_signal(channel, fs, frequency) for channel in data.swapaxes(0, 1))
-        return from_wavelet_itc(np.array([itc(channel) for channel in channels]), fs, len(data))
+        values = np.array([itc(channel[:, response_window(fs)]) for channel in channels])
+        return from_wavelet_itc(values, len(data))
     raise ValueError(f"method must be 'fft' or 'wavelet', and is {method!r}")
 
 
 def unit_phasors(values: ComplexArray) -> ComplexArray:
     """A value of zero has no phase, and stays zero: a flat channel must not look locked."""
-    return np.asarray(values / np.maximum(np.abs(values), 1e-12))
+    return np.asarray(values * (1 / np.maximum(np.abs(values), 1e-12)))
 
 
 def itc(values: ComplexArray) -> FloatArray:
@@ -63,13 +64,16 @@ def from_phasor_sum(total: ComplexArray, epochs: int) -> Coherence:
     return Coherence(ckc, rayleigh_p(ckc, epochs))
 
 
-def from_wavelet_itc(values: FloatArray, fs: float, epochs: int) -> Coherence:
-    """Averages (channel, time) ITC, and its p, over the response window."""
+def response_window(fs: float) -> slice:
     trigger = round(-EPOCH_START_S * fs)
-    window = values[:, trigger : trigger + int(np.ceil(_RESPONSE_END_S * fs - 1e-9))]
-    if not window.size:
+    return slice(trigger, trigger + int(np.ceil(_RESPONSE_END_S * fs - 1e-9)))
+
+
+def from_wavelet_itc(values: FloatArray, epochs: int) -> Coherence:
+    """Averages the response window's (channel, time) ITC, and its p."""
+    if not values.size:
         raise ValueError("the epochs end before their trigger: cut them from -0.2 s to 0.9 s")
-    return Coherence(window.mean(1), rayleigh_p(window, epochs).mean(1))
+    return Coherence(values.mean(1), rayleigh_p(values, epochs).mean(1))
 
 
 def time_frequency_itc(epochs: FloatArray, fs: float) -> tuple[FloatArray, FloatArray]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import signal
 
 from dsp.arrays import FloatArray
+from dsp.threads import few_at_a_time, in_threads
 
 ANALYSIS_FS = 250.0
 LOWEST_FS = 64.0  # must hold the band below
@@ -46,8 +47,12 @@ def prepare(eeg: FloatArray, fs: float, to_fs: float = ANALYSIS_FS) -> tuple[Flo
     sections = _broad_band(fs)
     pad = min(round(3 * fs), eeg.shape[1] - 1)
     prepared = np.empty((len(eeg), -(-eeg.shape[1] * up // down)))
-    for row, channel in zip(prepared, eeg, strict=True):
-        row[:] = signal.resample_poly(signal.sosfiltfilt(sections, channel, padlen=pad), up, down)
+
+    def fill(rows: slice) -> None:
+        filtered = signal.sosfiltfilt(sections, eeg[rows], padlen=pad)
+        prepared[rows] = signal.resample_poly(filtered, up, down, axis=1)
+
+    in_threads(fill, few_at_a_time(len(eeg)))
     return prepared, fs * up / down
 
 
@@ -58,7 +63,10 @@ def narrow_band(eeg: FloatArray, fs: float, frequency: float) -> FloatArray:
     kernel = np.convolve(once, once)
     pad = len(kernel) // 2
     filtered = np.empty_like(eeg)
-    for row, channel in zip(filtered, eeg, strict=True):
-        padded = np.pad(channel, pad, "reflect", reflect_type="odd")
-        row[:] = signal.oaconvolve(padded, kernel, "valid")
+
+    def fill(rows: slice) -> None:
+        padded = np.pad(eeg[rows], ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
+        filtered[rows] = signal.fftconvolve(padded, kernel[None], "valid", axes=1)
+
+    in_threads(fill, few_at_a_time(len(eeg)))
     return filtered

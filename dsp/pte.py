@@ -1,10 +1,19 @@
 """Directed phase transfer entropy (Lobier et al. 2014; Hillebrand et al. 2016)."""
 
-import numpy as np
-from numpy.typing import ArrayLike
-from scipy.signal import hilbert
+import ctypes
+from collections.abc import Callable
+from functools import cache, partial
+from importlib.util import find_spec
+from typing import Any
 
-from dsp.arrays import FloatArray, IntArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dsp.arrays import FloatArray
+from dsp.threads import few_at_a_time, in_threads
+
+Bins = NDArray[np.uint8 | np.uint16]
+_KERNEL_BINS = 256
 
 
 def directed_pte(signals: ArrayLike) -> FloatArray:
@@ -14,11 +23,53 @@ def directed_pte(signals: ArrayLike) -> FloatArray:
         raise ValueError(f"signals must be (signal, time) with two or more, not {data.shape}")
     if not np.isfinite(data).all():
         raise ValueError("signals holds NaN or infinity: leave those samples out")
-    return dpte_of_phases(np.array([np.angle(hilbert(row)) for row in data]))
+    phases = np.empty(data.shape)
+    in_threads(
+        lambda rows: np.arctan2(_quadrature(data[rows]), data[rows], phases[rows]),
+        few_at_a_time(len(data)),
+    )
+    return _dpte(phases.__getitem__, *data.shape)
 
 
-def dpte_of_phases(phases: FloatArray) -> FloatArray:
-    pte = _transfer_entropy(phases)
+def dpte_of_mixtures(matrix: FloatArray, channels: FloatArray) -> FloatArray:
+    """Of `matrix @ channels`. The Hilbert transform is linear, and channels are the fewer."""
+    shifted = np.empty_like(channels)
+    parts = few_at_a_time(len(channels))
+    in_threads(lambda rows: np.copyto(shifted[rows], _quadrature(channels[rows])), parts)
+    return _dpte(
+        lambda rows: np.arctan2(matrix[rows] @ shifted, matrix[rows] @ channels),
+        len(matrix),
+        channels.shape[1],
+    )
+
+
+def _quadrature(rows: FloatArray) -> FloatArray:
+    """The Hilbert transform. The inverse ignores what this makes of 0 Hz and the Nyquist rate."""
+    return np.fft.irfft(-1j * np.fft.rfft(rows), rows.shape[1])
+
+
+def _dpte(phases_of: Callable[[slice], FloatArray], count: int, length: int) -> FloatArray:
+    """Phases are asked for twice, so that they need not all be in memory."""
+    parts = few_at_a_time(count)
+
+    def survey(rows: slice) -> tuple[float, float]:
+        part = phases_of(rows)
+        return int(np.count_nonzero(part[:, :-2] * part[:, 2:] < 0)), part.std(1, ddof=1).sum()
+
+    crossings, spread = np.sum(in_threads(survey, parts), axis=0)
+    # Each cycle has two sign changes, and each is counted twice: a quarter of a period.
+    delay = int(count * (length - 2) / crossings + 0.5) if crossings else length
+    if delay >= length:
+        raise ValueError("the signals do not oscillate: filter them to a narrow band first")
+    width = 3.49 * spread / count * length ** (-1 / 3)  # Scott
+    size = int(np.ceil(2 * np.pi / width)) + 1
+    bins = np.empty((count, length), np.uint8 if size <= _KERNEL_BINS else np.uint16)
+    in_threads(
+        lambda rows: np.copyto(bins[rows], np.ceil((phases_of(rows) + np.pi) / width), "unsafe"),
+        parts,
+    )
+
+    pte = _transfer_entropy(bins, size, delay)
     total = pte + pte.T
     # Where nothing flows either way, as between copies of one signal, neither direction leads.
     dpte = np.divide(pte, total, out=np.full_like(pte, 0.5), where=total > 1e-12)
@@ -26,33 +77,55 @@ def dpte_of_phases(phases: FloatArray) -> FloatArray:
     return dpte
 
 
-def _transfer_entropy(phases: FloatArray) -> FloatArray:
-    count, length = phases.shape
-    crossings = sum(int(np.count_nonzero(row[:-2] * row[2:] < 0)) for row in phases)
-    # Each cycle has two sign changes, and each is counted twice: a quarter of a period.
-    delay = int(count * (length - 2) / crossings + 0.5) if crossings else length
-    if delay >= length:
-        raise ValueError("the signals do not oscillate: filter them to a narrow band first")
-    width = 3.49 * np.mean([row.std(ddof=1) for row in phases]) * length ** (-1 / 3)  # Scott
-    bins = np.array([np.ceil((row + np.pi) / width) for row in phases], dtype=np.intp)
-    size, samples = int(bins.max()) + 1, length - delay
+def _transfer_entropy(bins: Bins, size: int, delay: int) -> FloatArray:
+    """H(y'|y) - H(y'|y, x), where the first is the second with y itself as the source."""
+    samples = bins.shape[1] - delay
     tally = np.arange(samples + 1)
     n_log_n = tally * np.log2(np.maximum(tally, 1))
+    if kernel() and size <= _KERNEL_BINS:
+        sums_of = partial(_sums_in_c, np.ascontiguousarray(bins.T), size, delay, n_log_n)
+    else:
+        sums_of = partial(_sums_in_numpy, bins, size, delay, n_log_n)
+    sums = np.transpose(in_threads(sums_of, range(len(bins))))
+    return np.asarray((sums - sums.diagonal()) / samples)
 
-    def entropy(codes: IntArray) -> float:
-        """Less a constant that cancels."""
-        return -float(n_log_n[np.bincount(codes)].sum() / samples)
 
-    now = bins[:, :samples]
-    pair, triple = np.zeros((2, count, count))
-    own = np.zeros(count)
-    for target in range(count):
-        # Few of the (future, present) combinations occur, so numbering them shrinks the tables.
-        history = np.unique(bins[target, delay:] * size + now[target], return_inverse=True)[1]
-        own[target] = entropy(history) - entropy(now[target])
-        history, present = history * size, now[target] * size
-        for source in range(count):
-            triple[source, target] = entropy(history + now[source])
-            if source <= target:
-                pair[source, target] = pair[target, source] = entropy(present + now[source])
-    return np.asarray(own + pair - triple)
+@cache
+def kernel() -> Any | None:
+    """None where ckcbox was installed without a compiler."""
+    spec = find_spec("dsp._pte_kernel")
+    try:
+        function = ctypes.CDLL(spec.origin).conditional_sums if spec else None
+    except OSError:
+        return None
+    if function:
+        function.argtypes = [ctypes.c_void_p, *[ctypes.c_int64] * 5, *[ctypes.c_void_p] * 2]
+    return function
+
+
+def _sums_in_c(
+    by_time: Bins, size: int, delay: int, n_log_n: FloatArray, target: int
+) -> FloatArray:
+    sums, function = np.zeros(by_time.shape[1]), kernel()
+    assert function
+    shape = *by_time.shape, size, delay, target
+    if function(by_time.ctypes.data, *shape, n_log_n.ctypes.data, sums.ctypes.data):
+        raise MemoryError
+    return sums
+
+
+def _sums_in_numpy(
+    bins: Bins, size: int, delay: int, n_log_n: FloatArray, target: int
+) -> FloatArray:
+    """For each source, the sum of n log n over the counts of (y', y, x), less that over (y, x)."""
+    codes = bins[target, :-delay].astype(np.intp) * size + bins[target, delay:]
+    # Few of the (present, future) combinations occur, so numbering them shrinks the tables.
+    seen, history = np.unique(codes, return_inverse=True)
+    firsts = np.unique(seen // size, return_index=True)[1]
+    history *= size
+    sums = np.empty(len(bins))
+    for source, row in enumerate(bins):
+        triple = np.bincount(np.add(history, row[:-delay], codes), None, len(seen) * size)
+        pair = np.add.reduceat(triple.reshape(-1, size), firsts)
+        sums[source] = n_log_n.take(triple).sum() - n_log_n.take(pair).sum()
+    return sums

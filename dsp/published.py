@@ -1,9 +1,6 @@
 """The paper's offline measures of one run: wavelet CKC at the scalp and in parcels, and dPTE."""
 
-from collections.abc import Callable
-
 import numpy as np
-from scipy.signal import hilbert
 
 from dsp import filters
 from dsp.arrays import BoolArray, FloatArray
@@ -14,12 +11,14 @@ from dsp.coherence import (
     analytic_signal,
     from_wavelet_itc,
     itc,
+    response_window,
 )
 from dsp.engine import ResponseEngine
 from dsp.operator import Operator
-from dsp.pte import dpte_of_phases
+from dsp.pte import dpte_of_mixtures
 from dsp.recording import Recording
 from dsp.splines import repair_matrix, repaired_csd_matrix
+from dsp.threads import few_at_a_time, in_threads
 
 
 class PublishedRun:
@@ -28,7 +27,11 @@ class PublishedRun:
     def __init__(
         self, recording: Recording, engine: ResponseEngine, frequency: float, operator: Operator
     ) -> None:
-        self.electrodes, self.frequency, self._operator = recording.electrodes, frequency, operator
+        self.electrodes, self.frequency = recording.electrodes, frequency
+        none_bad = np.zeros(len(self.electrodes), dtype=bool)
+        self._csd = repaired_csd_matrix(self.electrodes, none_bad)
+        to_operator = repair_matrix(self.electrodes, none_bad, operator.electrodes)
+        self._to_parcels = operator.matrix @ to_operator
         self._eeg, self.fs = filters.prepare(recording.eeg_uv, recording.fs)
         self._length = round((EPOCH_END_S - EPOCH_START_S) * self.fs)
         self._epochs: list[tuple[int, BoolArray]] = []
@@ -42,40 +45,45 @@ class PublishedRun:
     def __len__(self) -> int:
         return len(self._epochs)
 
-    def csd_epochs(self) -> FloatArray:
-        """(electrode, epoch, time)."""
-        return self._cut(self._eeg, lambda bad: repaired_csd_matrix(self.electrodes, bad))
+    def csd_epochs(self, electrodes: int | BoolArray) -> FloatArray:
+        """(epoch, time) for one electrode; (electrode, epoch, time) for a mask of them."""
+        return np.tensordot(self._csd[electrodes], self._cut(self._eeg), 1)
 
-    def coherence(self, epochs: FloatArray) -> Coherence:
-        values = [itc(analytic_signal(x, self.fs, self.frequency)) for x in epochs]
-        return from_wavelet_itc(np.array(values), self.fs, len(self))
+    def coherence(self) -> tuple[Coherence, Coherence]:
+        """Of current source density, and of parcels. Both are mixtures of the same transforms."""
+        epochs = self._cut(self._eeg)
+        window = response_window(self.fs)
+        analytic = np.empty(epochs[:, :, window].shape, dtype=complex)
 
-    def parcel_coherence(self) -> Coherence:
-        # Transforming electrodes and then projecting is the same, and there are fewer of them.
-        epochs = self._cut(self._eeg, self._to_operator)
-        analytic = np.array([analytic_signal(x, self.fs, self.frequency) for x in epochs])
-        values = [itc(np.tensordot(row, analytic, 1)) for row in self._operator.matrix]
-        return from_wavelet_itc(np.array(values), self.fs, len(self))
+        def transform(index: int) -> None:
+            analytic[index] = analytic_signal(epochs[index], self.fs, self.frequency)[:, window]
+
+        def mixed_itc(rows: FloatArray) -> FloatArray:
+            mixed = np.tensordot(rows, analytic.view(float), 1).view(complex)
+            return itc(mixed.swapaxes(0, 1))
+
+        in_threads(transform, range(len(epochs)))
+        scalp, parcels = (
+            np.vstack(in_threads(mixed_itc, (matrix[rows] for rows in few_at_a_time(len(matrix)))))
+            for matrix in (self._csd, self._to_parcels)
+        )
+        return from_wavelet_itc(scalp, len(self)), from_wavelet_itc(parcels, len(self))
 
     def dpte(self, epochs: int) -> FloatArray:
         """Between parcels, over the first `epochs`."""
         if epochs not in self._dpte:
-            narrow = filters.narrow_band(self._eeg, self.fs, self.frequency)
-            cut = self._cut(narrow, self._to_operator)[:, :epochs]
-            analytic = np.array([hilbert(channel.ravel()) for channel in cut])
-            phases = np.array([np.angle(row @ analytic) for row in self._operator.matrix])
-            self._dpte[epochs] = dpte_of_phases(phases)
+            cut = self._cut(filters.narrow_band(self._eeg, self.fs, self.frequency), epochs)
+            self._dpte[epochs] = dpte_of_mixtures(self._to_parcels, cut.reshape(len(cut), -1))
         return self._dpte[epochs]
 
-    def _to_operator(self, bad: BoolArray) -> FloatArray:
-        return repair_matrix(self.electrodes, bad, self._operator.electrodes)
-
-    def _cut(self, eeg: FloatArray, matrix_for: Callable[[BoolArray], FloatArray]) -> FloatArray:
-        """(channel, epoch, time), each epoch mapped for its own bad electrodes, less its mean."""
-        masks = {bad.tobytes(): bad for _, bad in self._epochs}
-        matrices = {key: matrix_for(bad) for key, bad in masks.items()}
-        cut = np.empty((len(next(iter(matrices.values()))), len(self), self._length))
-        for index, (start, bad) in enumerate(self._epochs):
-            cut[:, index] = matrices[bad.tobytes()] @ eeg[:, start : start + self._length]
+    def _cut(self, eeg: FloatArray, count: int | None = None) -> FloatArray:
+        """(electrode, epoch, time), each epoch with its bad electrodes repaired, less its mean."""
+        epochs, names = self._epochs[:count], self.electrodes
+        masks = {bad.tobytes(): bad for _, bad in epochs if bad.any()}
+        repairs = {key: repair_matrix(names, bad, names) for key, bad in masks.items()}
+        cut = np.empty((len(eeg), len(epochs), self._length))
+        for index, (start, bad) in enumerate(epochs):
+            part = eeg[:, start : start + self._length]
+            cut[:, index] = repairs[bad.tobytes()] @ part if bad.any() else part
         cut -= cut.mean(2, keepdims=True)
         return cut

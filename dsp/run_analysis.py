@@ -7,12 +7,15 @@ import numpy as np
 from dsp import montage
 from dsp.arrays import BoolArray
 from dsp.coherence import Coherence
+from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.interference import Interference
 from dsp.operator import Operator
 from dsp.published import PublishedRun
 from dsp.recording import Recording
-from dsp.results import ChannelResult, ParcelResult, RunResult, laterality
+from dsp.results import CONTROL, ChannelResult, ParcelResult, RunResult, laterality
 from dsp.stats import fdr_significant
+from dsp.verdict import decide_control, decide_hand
 
 
 @dataclass(frozen=True)
@@ -21,10 +24,14 @@ class MeasuredRun:
     published: PublishedRun | None  # None without a clean epoch
 
 
-def measure(
-    name: str, recording: Recording, engine: ResponseEngine, decided: RunResult, operator: Operator
-) -> MeasuredRun:
-    """Adds the published measures to a result that holds the verdict."""
+def first_result(
+    name: str, engine: ResponseEngine, fault: str | None, criteria: Criteria
+) -> tuple[RunResult, Interference | None]:
+    """What the engine knows at a run's last sample: the verdict, and FFT CKC at its peak."""
+    if name == CONTROL:
+        decided, interference = decide_control(engine, fault)
+    else:
+        decided, interference = decide_hand(name, engine, fault, criteria), None
     bad, period_s = engine.screening.bad_for_run, engine.cadence.period_s
     result = replace(
         decided,
@@ -35,27 +42,35 @@ def measure(
             e: ChannelResult(bad=bool(b)) for e, b in zip(engine.electrodes, bad, strict=True)
         },
     )
-    if not period_s or not engine.clean:
+    if engine.clean and not bad.all():
+        fft = engine.coherence
+        peak = int(np.where(bad, -1, fft.ckc).argmax())
+        ckc, p = float(fft.ckc[peak]), float(fft.p[peak])
+        result = replace(result, ckc=ckc, p=p, peak_channel=engine.electrodes[peak])
+    return result, interference
+
+
+def measure(
+    name: str, recording: Recording, engine: ResponseEngine, result: RunResult, operator: Operator
+) -> MeasuredRun:
+    """Adds the published measures to the first result."""
+    bad, period_s = engine.screening.bad_for_run, engine.cadence.period_s
+    if not period_s or not result.peak_channel:
         return MeasuredRun(result, None)
     published = PublishedRun(recording, engine, 2 / period_s, operator)
     if not len(published):
         return MeasuredRun(result, None)
 
-    csd = published.csd_epochs()
-    fft, wavelet = engine.coherence, published.coherence(csd)
+    fft, (wavelet, parcels) = engine.coherence, published.coherence()
     ckc = np.where(bad, 0, fft.ckc)
-    peak = int(ckc.argmax())
+    peak = engine.electrodes.index(result.peak_channel)
     channels = _channels(engine.electrodes, bad, fft, wavelet)
-    parcels = published.parcel_coherence()
     significant = parcels.significant
     side = montage.sides(engine.electrodes) * montage.OPPOSITE_SIDE.get(name, 0)
     both_sides = ((side > 0) & ~bad).any() and ((side < 0) & ~bad).any()
     result = replace(
         result,
-        ckc=float(ckc[peak]),
         ckc_wavelet=float(wavelet.ckc[~bad].max()),
-        p=float(fft.p[peak]),
-        peak_channel=engine.electrodes[peak],
         coverage=100 * sum(bool(c.significant) for c in channels.values()) / int((~bad).sum()),
         ckc_laterality=(
             laterality(float(ckc[side > 0].max()), float(ckc[side < 0].max()))
@@ -71,7 +86,7 @@ def measure(
             )
             for index, parcel in enumerate(operator.parcels)
         },
-        peak_epochs=csd[peak].copy(),
+        peak_epochs=published.csd_epochs(peak),
         ckc_by_epochs=tuple(float(curve[peak]) for curve in engine.curves),
     )
     return MeasuredRun(result, published)

@@ -53,7 +53,7 @@ class Bedside:
 
     def see(self, kind):
         until_s = self.box.clock.now() + 400
-        while not isinstance(self.view, kind):
+        while not isinstance(self.view, kind) or not getattr(self.view, "stored", True):
             assert self.box.clock.now() < until_s, f"waited for {kind} at {self.view}"
             yield
         return self.view

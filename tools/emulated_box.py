@@ -38,8 +38,8 @@ def emulate_pi(folder: Path) -> None:
     sys.path.insert(0, str(EMULATORS))
 
 
-@contextmanager
-def emulated_box(settings: Settings) -> Iterator[tuple[Box, CytonEmulator]]:
+def emulated_cyton(settings: Settings) -> tuple[CytonEmulator, VirtualInfant]:
+    """With an infant who feels the emulated pins."""
     import pinfiles
 
     cap, wiring = settings.amplifier.cap, settings.pins.stimulator
@@ -53,7 +53,13 @@ def emulated_box(settings: Settings) -> Iterator[tuple[Box, CytonEmulator]]:
         balloon=lambda at: pinfiles.level_at(wiring.valve, at),
         trigger=lambda at: pinfiles.level_at(wiring.trigger, at),
     )
-    with closing(CytonEmulator(CytonBoard(subject, settings.amplifier.board == "daisy"))) as cyton:
+    return CytonEmulator(CytonBoard(subject, settings.amplifier.board == "daisy")), infant
+
+
+@contextmanager
+def emulated_box(settings: Settings) -> Iterator[tuple[Box, CytonEmulator]]:
+    cyton, infant = emulated_cyton(settings)
+    with closing(cyton):
         settings = replace(settings, amplifier=replace(settings.amplifier, port=cyton.port))
         box = real_parts(settings).box
 

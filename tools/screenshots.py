@@ -4,6 +4,7 @@ python -m tools.screenshots [--sheet FILE.png]
 """
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from PIL import Image
@@ -61,6 +62,7 @@ def examples() -> dict[str, views.View]:
         "manual-close": views.Running("left", 0.2, 192, None, False, (), Profile.MANUAL, False),
         "adult-running": views.Running("right", 0.2, 192, None, False, (), Profile.ADULT),
         "pass": _outcome(right=passed, left=RunResult(**vars(passed) | {"ckc": 0.55, "si": 100})),
+        "saving": replace(_outcome(right=passed, left=failed), stored=False),
         "fail": _outcome(right=passed, left=failed),
         "inconclusive": _outcome(right=passed, left=unsure),
         "one-hand": _outcome(right=passed),

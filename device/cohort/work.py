@@ -4,7 +4,6 @@ import hashlib
 import io
 import json
 import multiprocessing
-import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -23,6 +22,7 @@ from device.store.files import to_json, write_whole
 from device.store.folder import RECORDING
 from device.store.result_json import result_to_dict
 from dsp.arrays import FloatArray
+from dsp.threads import cores
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,6 @@ def analyze_members(
 ) -> Iterator[Analysed | str]:
     """For each member in turn, its result or what is wrong with it. `jobs` may be 0 for all."""
     cache.mkdir(parents=True, exist_ok=True)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers, count = min(jobs or cores or 1, len(members)), len(members)
+    workers, count = min(jobs or cores(), len(members)), len(members)
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
         yield from pool.map(_attempt, members, [request] * count, [cache] * count)

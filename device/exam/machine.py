@@ -1,11 +1,12 @@
 """The steps of an exam: control, right hand, left hand, result."""
 
+from contextlib import closing
+
 from device.exam.box import Box
+from device.exam.live_analysis import LiveAnalysis
 from device.exam.run import record_run
 from device.exam.views import Busy, Fault, Outcome, Prompt, View
 from device.store.folder import RUN_NAMES, ExamFolder
-from dsp.analysis import ExamAnalysis
-from dsp.operator import operator_for
 from dsp.results import CONTROL, Verdict
 from hal.buttons import Button
 from stim.events import End
@@ -15,27 +16,29 @@ _WORTH_REPEATING = (Verdict.INCONCLUSIVE, Verdict.INTERFERENCE)
 
 def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
     """Returns once the exam is stored; None where every run was skipped or stopped."""
-    operator = operator_for(box.settings.amplifier.cap)
-    analysis = ExamAnalysis(operator, box.settings.analysis, folder.options.profile)
-    ends = [_take_run(box, folder, analysis, name) for name in RUN_NAMES]
-    if all(end is None or end.stopped for end in ends):
-        return None
-    box.panel.show(Busy("Saving", "running"))
-    result = folder.with_warnings(analysis.result())
+    with closing(LiveAnalysis(box.settings, folder)) as analysis:
+        ends = [_take_run(box, folder, analysis, name) for name in RUN_NAMES]
+        if all(end is None or end.stopped for end in ends):
+            return None
+        box.panel.show(Outcome(folder.id, analysis.verdicts(), stored=False))
+        result = analysis.result()
+    box.panel.show(Outcome(folder.id, result, stored=False))
     folder.complete(result)
     return Outcome(folder.id, result)
 
 
-def _take_run(box: Box, folder: ExamFolder, analysis: ExamAnalysis, name: str) -> End | None:
+def _take_run(box: Box, folder: ExamFolder, analysis: LiveAnalysis, name: str) -> End | None:
     """How its last attempt ended."""
     question: View = Prompt(name, profile=folder.options.profile)
     offered_repeat, end = False, None
     while box.panel.ask(question) == Button.START:
         path = folder.new_run(name)
-        end, _ = record_run(box, name, path, None if name == CONTROL else analysis.interference)
+        end, engine = record_run(
+            box, name, path, None if name == CONTROL else analysis.interference
+        )
         if not end.cause:
             box.panel.show(Busy("Analysing", "running"))
-        result = analysis.add(name, folder.read_run(name))
+        result = analysis.add(name, engine)
         if end.cause:
             question = Fault(end.cause, end.remedy, "Skip")
         elif end.stopped:

@@ -53,7 +53,11 @@ class Running:
 class Outcome:
     exam_id: str
     result: ExamResult
-    state = "done"
+    stored: bool = True  # until then, SI may be still to come
+
+    @property
+    def state(self) -> str:
+        return "done" if self.stored else "running"
 
 
 @dataclass(frozen=True)

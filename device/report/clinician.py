@@ -90,7 +90,8 @@ def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str
 
 def _head_maps(page: Page, y: float, runs: dict[str, RunResult], label: str) -> float:
     # With few epochs chance alone is high, and must not look hot.
-    top = max(max(0.5, run.ckc or 0, min(4 / (run.epochs + 1) ** 0.5, 1)) for run in runs.values())
+    floors = [min(4 / (run.epochs + 1) ** 0.5, 1) for run in runs.values()]
+    top = max(*floors, *(run.ckc or 0 for run in runs.values()))
     for index, (name, run) in enumerate(runs.items()):
         values = {electrode: channel.ckc for electrode, channel in run.channels.items()}
         marked = [electrode for electrode, channel in run.channels.items() if channel.significant]

@@ -37,7 +37,6 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
         canvas.text(
             (canvas.middle, bottom + 8), f"SI by chance: up to {chance:.0f}%", 18, GREY, bold=False
         )
-    canvas.footer("New exam", "Clear")
 
 
 def _hand(canvas: Canvas, top: float, height: float, name: str, result: ExamResult) -> None:

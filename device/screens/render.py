@@ -45,6 +45,13 @@ def render(view: views.View, size: tuple[int, int] = SQUARE) -> Image.Image:
             _running(canvas, view)
         case views.Outcome():
             draw_outcome(canvas, view.result, view.exam_id)
+            if view.stored:
+                canvas.footer("New exam", "Clear")
+            else:
+                canvas.footer()
+                canvas.text(
+                    (canvas.middle, canvas.height - BAR / 2), "Saving: keep it on", 21, AMBER
+                )
         case views.Fault():
             canvas.header("FAULT", RED)
             canvas.badge((canvas.width - 22, BAR / 2), 12, "!", WHITE)

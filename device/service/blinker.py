@@ -28,7 +28,7 @@ def flashes(count: int) -> str:
 def signal_for(view: views.View) -> tuple[str, str]:
     """A colour and a rhythm. While the balloon moves it is steady: a flicker is a stimulus."""
     match view:
-        case views.Busy():
+        case views.Busy() | views.Outcome(stored=False):
             return "white", SLOW
         case views.Ready():
             return "blue", WINK

@@ -24,6 +24,8 @@ def describe(view: views.View) -> str:
             return f"{view.run}: {view.repeat_because}. Start repeats it; stop goes on"
         case views.Running():
             return f"Recording: {view.run}"
+        case views.Outcome(stored=False):
+            return "Saving"
         case views.Outcome():
             return f"Exam {view.exam_id}: {view.result.verdict}"
         case views.Fault():

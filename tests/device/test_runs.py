@@ -11,6 +11,8 @@ from device.formats.reader import read_recording
 from device.settings import AmplifierSettings, ExamSettings, Settings, StimulusSettings
 from device.sim.box import SimBox
 from dsp import analyze_exam
+from dsp.analysis import ExamAnalysis
+from dsp.operator import operator_for
 from hal.clock import SimClock
 from hal.eeg.cyton_emulator import CytonBoard
 from stim.guard import PressureSettings
@@ -31,10 +33,12 @@ def wired_box(seconds, board="daisy", scenario="healthy", clock_error=0.0, **set
 
 
 def run(box, path):
-    record_run(box, "right", path)
+    _, engine = record_run(box, "right", path)
     assert not any(box.pins.read(pin) for pin in box.settings.pins.stimulator.pins)
     recording = read_recording(path)
-    return recording, analyze_exam({"right": recording}).runs["right"]
+    live = ExamAnalysis(operator_for(recording.electrodes)).add("right", recording, engine)
+    assert live == analyze_exam({"right": recording}).runs["right"]
+    return recording, live
 
 
 def at(box, time_s, action):

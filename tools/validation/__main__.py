@@ -110,6 +110,7 @@ class Experiments:
         yield [1000, share(self._run(trials.steady_rhythm, 1000)[0])]
 
     def profiles(self) -> Iterator[list]:
+        self._seeds = count()
         files = [*self._infants, *(path for path in self._newborns if "burst" in path.name)]
         for case in profile_trials.CASES:
             passed, significant = self._run(profile_trials.no_response, 480, files, case)

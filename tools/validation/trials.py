@@ -12,7 +12,7 @@ from device.settings import ExamSettings, Settings
 from device.sim.box import SimBox
 from device.store.folder import ExamFolder
 from dsp import Recording, montage, spreading_index
-from dsp.coherence import analytic_signal, from_wavelet_itc, unit_phasors
+from dsp.coherence import analytic_signal, from_wavelet_itc, response_window, unit_phasors
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.operator import operator_for
@@ -43,12 +43,12 @@ def both_tests(run: Recording, hand: str = "right", looks: tuple[int, ...] = ())
     published = _published(run, engine)
     if not len(published):
         return [*row, False, np.inf, np.nan]
-    epochs = published.csd_epochs()[~engine.screening.bad_for_run]
+    epochs = published.csd_epochs(~engine.screening.bad_for_run)
     phasors = np.array(
         [unit_phasors(analytic_signal(x, published.fs, published.frequency)) for x in epochs]
-    )
+    )[..., response_window(published.fs)]
     counts = [*(count for count in looks if count < len(published)), len(published)]
-    found = [from_wavelet_itc(abs(phasors[:, :n].mean(1)), published.fs, n) for n in counts]
+    found = [from_wavelet_itc(abs(phasors[:, :n].mean(1)), n) for n in counts]
     first = next((n for n, look in zip(counts, found, strict=True) if look.significant.any()), 0)
     passed = found[-1].significant.any()
     seconds = engine.clean[first - 1].start_s + 2 / RATE_HZ - run.onsets_s[0] if passed else np.inf

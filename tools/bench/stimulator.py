@@ -1,6 +1,6 @@
 """The stimulator's timing on emulated pins, while dPTE runs beside it without a break.
 
-python -m tools.bench_stimulator [--seconds N] [--workers N] [--no-priority]
+python -m tools.bench.stimulator [--seconds N] [--workers N] [--no-priority]
 """
 
 import argparse

@@ -1,0 +1,24 @@
+"""Work on every core, for loops whose body runs outside Python."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_MOST, _ROWS = 4, 2
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    with ThreadPoolExecutor(min(cores(), _MOST)) as pool:
+        return list(pool.map(work, items))
+
+
+def few_at_a_time(rows: int) -> list[slice]:
+    """Enough to be worth a call, and few enough to cost little memory."""
+    return [slice(first, first + _ROWS) for first in range(0, rows, _ROWS)]
