@@ -72,10 +72,13 @@ def analyze_visual(
         spectra -= spectra[good].mean(0)
     statistic, p = t2circ(spectra, trials)
     adjusted = np.ones(len(p))
-    adjusted[good] = fdr_adjusted(p[good])
+    occipital = np.array([_is_occipital(channel) for channel in recording.electrodes]) & good
+    # Across trials, a narrow line of muscle or mains looks like a response, wherever it is.
+    tested = occipital if len(set(trials)) > 1 and occipital.any() else good
+    adjusted[tested] = fdr_adjusted(p[tested])
     firsts = np.unique(trials, return_index=True)[1]
     locking = np.abs(np.add.reduceat(unit_phasors(spectra), firsts, axis=1)).sum(1) / len(kept)
-    peak = int(np.where(good, statistic, -1).argmax())
+    peak = int(np.where(tested, statistic, -1).argmax())
     result = RunResult(
         verdict=Verdict.INCONCLUSIVE,
         reason="",
@@ -110,7 +113,7 @@ def analyze_visual(
         verdict, reason = Verdict.PASS, f"The brain responds at {cuts.rate_hz:.4g} Hz"
     elif windows.seconds() < _FAIL_NEEDS_S:
         return replace(result, reason=TOO_LITTLE)
-    elif name != CONTROL and not any(map(_is_occipital, np.array(recording.electrodes)[good])):
+    elif name != CONTROL and not occipital.any():
         return replace(result, reason="No working channel is named as occipital: add or name one")
     else:
         verdict, reason = Verdict.FAIL, f"No response at {cuts.rate_hz:.4g} Hz"

@@ -11,6 +11,7 @@ from dsp.triggers import steady_rate_hz
 _EPOCH_S, _TRIAL_EPOCH_S = 1.0, 0.5
 _TOLERANCE = 0.25  # of the time between triggers, which may be only a few samples
 _FEWEST_TRIALS, _TRIAL_S = 4, (2, 10)
+_LOWEST_TRIAL_HZ = 6  # below it lie the heart and the slow rhythms
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ def _counted_out(recording: Recording, rate_hz: float) -> Cuts:
         stretches += [(free_s, start_s)] * (start_s - free_s >= _TRIAL_S[0])
         free_s = max(free_s, end_s)
     in_trials = len(stretches) >= _FEWEST_TRIALS and np.diff(stretches).max() <= _TRIAL_S[1]
+    in_trials &= rate_hz >= _LOWEST_TRIAL_HZ
     cycles = max(int(_TRIAL_EPOCH_S * rate_hz) if in_trials else round(_EPOCH_S * rate_hz), 1)
     parts = [
         start_s + np.arange(int((end_s - start_s + 0.002) * rate_hz / cycles)) * cycles / rate_hz

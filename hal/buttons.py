@@ -6,8 +6,8 @@ from enum import StrEnum
 from hal.clock import Clock
 from hal.pins import Pins
 
-_POLL_S = 0.01
-_STEADY_POLLS = 3
+_POLL_S = 0.02
+_STEADY_POLLS = 2
 
 
 class Button(StrEnum):

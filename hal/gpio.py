@@ -6,6 +6,10 @@ from contextlib import contextmanager
 from hal.errors import HardwareError
 
 
+def _failed(pin: int, error: Exception) -> HardwareError:
+    return HardwareError(f"Pin {pin} failed ({error})", "stop any other program that uses it")
+
+
 class RpiPins:
     def __init__(self) -> None:
         try:
@@ -24,9 +28,7 @@ class RpiPins:
         try:
             yield
         except Exception as error:
-            raise HardwareError(
-                f"Pin {pin} failed ({error})", "stop any other program that uses it"
-            ) from error
+            raise _failed(pin, error) from error
 
     def claim_output(self, pin: int) -> None:
         with self._translated(pin):
@@ -46,5 +48,7 @@ class RpiPins:
             self._gpio.output(pin, self._gpio.HIGH if high else self._gpio.LOW)
 
     def read(self, pin: int) -> bool:
-        with self._translated(pin):
+        try:  # the buttons call this all the time, and a context manager would double its cost
             return bool(self._gpio.input(pin))
+        except Exception as error:
+            raise _failed(pin, error) from error

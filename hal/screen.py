@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Protocol
 
-from PIL import Image
+from PIL import Image, ImageChops
 
 from hal.errors import HardwareError
 
@@ -24,7 +24,8 @@ class LumaScreen:
     """On SPI 0.0. The bus is write-only, so a missing screen looks like one that works."""
 
     def __init__(self, model: str, upside_down: bool = False) -> None:
-        self.size = SIZES[model]
+        self.size, self._model = SIZES[model], model
+        self._shown: Image.Image | None = None
         try:
             from luma.core.framebuffer import full_frame
             from luma.core.interface.serial import spi
@@ -46,7 +47,16 @@ class LumaScreen:
             raise HardwareError(f"No screen ({error})", "enable SPI and check its wires") from error
 
     def show(self, picture: Image.Image) -> None:
-        self._device.display(picture)
+        if self._model == "ili9341":
+            self._device.display(picture)
+            return
+        # luma sends this one whole frames, and during a run only a few digits change.
+        before, picture, self._shown = self._shown, self._device.preprocess(picture), None
+        box = ImageChops.difference(before, picture).getbbox() if before else (0, 0, *self.size)
+        if box:
+            self._device.set_window(*box)
+            self._device.data(list(picture.crop(box).tobytes()))
+        self._shown = picture
 
 
 class FileScreen:

@@ -5,6 +5,7 @@ parent holds the pins low between runs, lends them for a run, and takes them bac
 """
 
 import os
+import select
 import socket
 import subprocess
 import sys
@@ -27,7 +28,7 @@ _START_S = 15.0  # for Python to start on a busy Pi Zero
 _CHILD_SILENCE_S = 0.5
 _STOP_S = 0.02  # for the child to vent by itself
 _OVERRUN_S = 3.0
-_WATCH_S = 0.01
+_WATCH_S, _STOPPING_WATCH_S = 0.1, 0.005
 
 
 class ProcessStimulator:
@@ -62,6 +63,7 @@ class _Run:
         self._watcher: threading.Thread | None = None
         self._lent = False
         self._socket, theirs = socket.socketpair()
+        self._bell, self._ringer = socket.socketpair()  # a stop wakes the watcher
         # The child must be this very code, whatever the working directory holds.
         paths = [os.environ.get("PYTHONPATH"), str(Path(__file__).resolve().parents[1])]
         with theirs:
@@ -89,7 +91,7 @@ class _Run:
         except BaseException:
             self._take_back()
             raise
-        self._socket.settimeout(_WATCH_S)
+        self._socket.setblocking(False)
         self._watcher = threading.Thread(target=self._watch, args=[schedule], daemon=True)
         self._watcher.start()
 
@@ -111,6 +113,7 @@ class _Run:
         self._stop_s = min(self._stop_s, time.monotonic())
         if self._watcher:
             self._send(protocol.STOP)
+        self._ringer.close()
 
     def join(self) -> None:
         if self._watcher:
@@ -162,9 +165,13 @@ class _Run:
 
     def _receive(self) -> bytes | None:
         """Empty where the child has gone, and None where it has said nothing new."""
+        if self._stop_s < float("inf"):
+            select.select([self._socket], [], [], _STOPPING_WATCH_S)
+        else:
+            select.select([self._socket, self._bell], [], [], _WATCH_S)
         try:
-            return self._socket.recv(1 << 20)
-        except TimeoutError:
+            return self._socket.recv(1 << 16)
+        except BlockingIOError:
             return None
         except ConnectionError:
             return b""
@@ -173,5 +180,6 @@ class _Run:
         self._child.kill()
         with suppress(subprocess.TimeoutExpired):
             self._child.wait(1)
-        self._socket.close()
+        for each in (self._socket, self._bell, self._ringer):
+            each.close()
         vent(self._pins, self._wiring, claim=self._lent)

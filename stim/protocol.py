@@ -10,7 +10,7 @@ from stim.schedule import Schedule
 
 ALIVE, STOP = b"\n", b"s"
 PARENT_SILENCE_S = 2.0  # long enough for a slow card to finish a write
-CHILD_BEAT_S = 0.05
+CHILD_BEAT_S = 0.1
 _EVENTS: dict[str, type[Event]] = {kind.__name__: kind for kind in (Edge, Pressure, End)}
 
 

@@ -1,13 +1,13 @@
 """The `ckcbox` command. A command's module is imported only when it runs, for a quick start."""
 
-import gc
 import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
-from types import ModuleType
 
+from device.cli import memory
 from device.cli.parser import build_parser
 from device.errors import InputError
 from hal.errors import HardwareError
@@ -21,7 +21,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     logging.basicConfig(format="%(message)s")
     try:
-        _load(args.command, own_process=argv is None).run(args)
+        with memory.frugal_start() if argv is None else nullcontext():  # not in a caller's process
+            command = import_module(f"device.cli.{args.command}")
+        command.run(args)
         sys.stdout.flush()
     except InputError as error:
         return _fail(str(error), BAD_INPUT)
@@ -36,17 +38,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("Interrupted.", INTERRUPTED)
     return 0
-
-
-def _load(command: str, own_process: bool) -> ModuleType:
-    """Modules never become garbage, and searching them for it takes a fifth of a short run."""
-    if own_process:
-        gc.disable()
-    module = import_module(f"device.cli.{command}")
-    if own_process:
-        gc.freeze()
-        gc.enable()
-    return module
 
 
 def _fail(message: str, code: int) -> int:

@@ -7,7 +7,7 @@ from device.exam.live_analysis import LiveAnalysis
 from device.exam.run import record_run
 from device.exam.views import Busy, Fault, Outcome, Prompt, View
 from device.store.folder import RUN_NAMES, ExamFolder
-from dsp.results import CONTROL, Verdict
+from dsp.results import CONTROL, ExamResult, Verdict
 from hal.buttons import Button
 from stim.events import End
 
@@ -16,15 +16,21 @@ _WORTH_REPEATING = (Verdict.INCONCLUSIVE, Verdict.INTERFERENCE)
 
 def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
     """Returns once the exam is stored; None where every run was skipped or stopped."""
+    if (result := _take_runs(box, folder)) is None:
+        return None
+    box.panel.show(Outcome(folder.id, result, stored=False))
+    folder.complete(result)
+    return Outcome(folder.id, result)
+
+
+def _take_runs(box: Box, folder: ExamFolder) -> ExamResult | None:
+    """The analysis ends with this, and leaves its memory to the report."""
     with closing(LiveAnalysis(box.settings, folder)) as analysis:
         ends = [_take_run(box, folder, analysis, name) for name in RUN_NAMES]
         if all(end is None or end.stopped for end in ends):
             return None
         box.panel.show(Outcome(folder.id, analysis.verdicts(), stored=False))
-        result = analysis.result()
-    box.panel.show(Outcome(folder.id, result, stored=False))
-    folder.complete(result)
-    return Outcome(folder.id, result)
+        return analysis.result()
 
 
 def _take_run(box: Box, folder: ExamFolder, analysis: LiveAnalysis, name: str) -> End | None:

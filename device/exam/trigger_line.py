@@ -17,6 +17,7 @@ class TriggerLine:
         self._fs, self._wired = fs, wired
         self._edges: deque[Edge] = deque(maxlen=256)
         self._inverted: bool | None = None
+        self._is_new = False
         self._recent: deque[FloatArray] = deque(maxlen=_WINDOW_S)
 
     def add_edge(self, edge: Edge) -> None:
@@ -30,12 +31,14 @@ class TriggerLine:
             self._inverted = bool(measured[0] > 0.5)
         line = 1 - measured if self._inverted else measured
         self._recent.append(np.array([line, commanded])[:, ~lost])
+        self._is_new = True
         return line
 
     def check(self) -> None:
         """A loose wire reads low, high or noise; none of them follows the valve."""
-        if len(self._recent) < _WINDOW_S:
+        if len(self._recent) < _WINDOW_S or not self._is_new:
             return
+        self._is_new = False
         line, commanded = np.hstack(self._recent)
         if np.abs(np.diff(commanded)).sum() < 3:
             return

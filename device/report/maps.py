@@ -36,7 +36,7 @@ def head_map(
     values = {name: value for name, value in values.items() if name in montage.known_electrodes()}
     places = dict(zip(values, montage.flat_positions(list(values)), strict=True))
     known = {name: value for name, value in values.items() if value is not None}
-    grid = np.stack(np.meshgrid(*2 * [np.linspace(-_RADIUS, _RADIUS, 90)]), axis=-1)
+    grid = np.stack(np.meshgrid(*2 * [np.linspace(-_RADIUS, _RADIUS, 140)]), axis=-1)
     field = np.full(grid.shape[:2], np.nan)
     if known:
         distance = np.linalg.norm(grid[:, :, None] - np.array([places[n] for n in known]), axis=-1)
@@ -45,9 +45,7 @@ def head_map(
             distance.min(2) < _REACH, weights @ list(known.values()) / weights.sum(2), np.nan
         )
     extent = (-_RADIUS, _RADIUS, -_RADIUS, _RADIUS)
-    drawn = axes.imshow(
-        field, COLOURS, vmin=0, vmax=top, origin="lower", extent=extent, interpolation="bilinear"
-    )
+    drawn = axes.imshow(field, COLOURS, vmin=0, vmax=top, origin="lower", extent=extent)
     drawn.set_clip_path(Circle((0, 0), _RADIUS, transform=axes.transData))
     groups = {"x": set(values) - set(known), "o": set(marked), ".": set(known) - set(marked)}
     for marker, names in groups.items():

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -25,6 +26,9 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "text.parse_math": False,  # a dollar sign in a file name is a dollar sign
     "pdf.fonttype": 42,  # so that the text can be searched and copied
+    # Pictures go in at their own few pixels. A rasterised page would take 50 MB.
+    "image.interpolation": "none",
+    "image.composite_image": False,
     "legend.frameon": False,
 }
 _MM_PER_POINT = 25.4 / 72
@@ -93,7 +97,14 @@ class Page:
         return axes
 
     def scale(self, x: float, y: float, height: float, drawn: Any, label: str) -> None:
-        self.figure.colorbar(drawn, cax=self.axes(x, y, 2.5, height), label=label)
+        axes, (low, high) = self.axes(x, y, 2.5, height), drawn.get_clim()
+        steps = np.linspace(0, 1, 128)[:, None]
+        axes.imshow(
+            steps, drawn.get_cmap(), origin="lower", aspect="auto", extent=(0, 1, low, high)
+        )
+        axes.set(xticks=[], ylabel=label)
+        axes.yaxis.set(ticks_position="right", label_position="right")
+        axes.spines[:].set_visible(True)
 
 
 def to_pdf(pages: Iterable[Page]) -> bytes:
@@ -103,6 +114,7 @@ def to_pdf(pages: Iterable[Page]) -> bytes:
         warnings.filterwarnings("ignore", "Glyph")  # a script that the font lacks
         with PdfPages(content, metadata={"Creator": "ckcbox", "CreationDate": None}) as pdf:
             for page in pages:
-                pdf.savefig(page.figure, dpi=150)
+                pdf.savefig(page.figure)
+                page.figure.clear()
     gc.collect()  # figures are cycles, and large
     return content.getvalue()

@@ -28,7 +28,7 @@ def visual_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -
             continue
         x, nodes, weights = MARGIN + COLUMN * index, run.wpli.nodes, run.wpli.weights
         axes = page.axes(x + 10, 48, PLOT, PLOT, run_title(name))
-        shown = np.where(operator.reliable, weights, np.nan) if run.parcels else weights
+        shown = np.where(operator.reliable, weights, 0) if run.parcels else weights
         drawn = axes.imshow(shown, COLOURS, vmin=0, vmax=1)
         ticks = dict(enumerate(nodes)) if len(nodes) <= 16 else {}
         if run.parcels:

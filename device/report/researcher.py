@@ -35,13 +35,13 @@ def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
 
         axes = page.axes(x, 48, PLOT, 50, title)
         frequencies, itc = time_frequency_itc(run.peak_epochs[:, ::5], 1 / (time_s[5] - time_s[0]))
-        drawn = axes.pcolormesh(
-            time_s[::5], frequencies, itc, cmap=COLOURS, vmin=0, vmax=1, rasterized=True
+        extent = (EPOCH_START_S, EPOCH_END_S, np.log2(frequencies[0]), np.log2(frequencies[-1]))
+        drawn = axes.imshow(
+            itc, COLOURS, vmin=0, vmax=1, origin="lower", aspect="auto", extent=extent
         )
-        axes.axhline(2 * run.rate_hz, color=GREY, lw=0.6, ls=":")
-        axes.set(yscale="log", xlabel="Time from inflation (s)", ylabel="Frequency (Hz)" * first)
-        axes.set_yticks([0.5, 1, 2, 4, 8], ["0.5", "1", "2", "4", "8"])
-        axes.minorticks_off()
+        axes.axhline(np.log2(2 * run.rate_hz), color=GREY, lw=0.6, ls=":")
+        axes.set(xlabel="Time from inflation (s)", ylabel="Frequency (Hz)" * first)
+        axes.set_yticks(range(-1, 4), ["0.5", "1", "2", "4", "8"])
 
         axes = page.axes(x, 130, PLOT, 48, title)
         epochs = np.arange(1, len(run.ckc_by_epochs) + 1)
@@ -89,7 +89,7 @@ def source_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -
     y = page.heading(112, "Directed phase transfer entropy")
     networks = {name: run.dpte for name, run in runs.items() if run.dpte is not None}
     for index, (name, dpte) in enumerate(networks.items()):
-        x, reliable = MARGIN + COLUMN * index, np.where(operator.reliable, dpte, np.nan)
+        x, reliable = MARGIN + COLUMN * index, np.where(operator.reliable, dpte, 0.5)
         sources = [operator.parcels.index(source) for source in runs[name].si_sources]
         strongest = strongest_edges(dpte, operator.reliable, directed=True)
         network_map(page.axes(x, 124, 52, 52, run_title(name)), operator, strongest, sources)

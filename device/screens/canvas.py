@@ -1,6 +1,6 @@
 """The screen's colours, type and marks. Sizes are in the screen's pixels."""
 
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
@@ -29,6 +29,7 @@ def _font(size: int, bold: bool) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(path, size * _SCALE, layout_engine=ImageFont.Layout.BASIC)
 
 
+@lru_cache(maxsize=64)
 def text_width(text: str, size: int, bold: bool = True) -> float:
     return _font(size, bold).getlength(text) / _SCALE
 

@@ -10,7 +10,7 @@ from hal.clock import Clock
 from hal.errors import HardwareError
 from hal.screen import Screen
 
-_LOOK_S, _RETRY_S = 0.05, 5.0
+_LOOK_S, _RETRY_S = 0.1, 5.0
 log = logging.getLogger(__name__)
 
 

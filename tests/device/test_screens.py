@@ -31,11 +31,13 @@ def decode(log, size):
     return memory
 
 
-@pytest.mark.parametrize(("model", "upside_down"), [("st7789", False), ("ili9341", True)])
+@pytest.mark.parametrize(
+    ("model", "upside_down"), [("st7789", False), ("st7789", True), ("ili9341", True)]
+)
 def test_the_drivers_spi_bytes_decode_to_the_picture(pi, monkeypatch, model, upside_down):
     monkeypatch.setattr("atexit.register", lambda hook: None)
     screen = LumaScreen(model, upside_down)
-    for name in ("running", "fail"):
+    for name in ("running", "pass", "fail", "saving"):
         picture = render(examples()[name], screen.size)
         screen.show(picture)
     expected = np.array(picture.rotate(180 * upside_down)) & 0xFC

@@ -12,16 +12,21 @@ def folder() -> Path:
     return Path(os.environ["EMULATED_PI"])
 
 
+def path(pin: int) -> str:
+    return f"{os.environ['EMULATED_PI']}/pin{pin}"
+
+
 def changes(pin: int, last: int | None = None) -> list[tuple[float, int]]:
     """Monotonic times and levels."""
     try:
-        with (folder() / f"pin{pin}").open("rb") as file:
-            count = file.seek(0, os.SEEK_END) // _CHANGE.size
-            first = max(count - last, 0) if last else 0
-            file.seek(first * _CHANGE.size)
-            return list(_CHANGE.iter_unpack(file.read((count - first) * _CHANGE.size)))
+        file = os.open(path(pin), os.O_RDONLY)
     except FileNotFoundError:
         return []
+    count = os.lseek(file, 0, os.SEEK_END) // _CHANGE.size
+    first = max(count - last, 0) if last else 0
+    content = os.pread(file, (count - first) * _CHANGE.size, first * _CHANGE.size)
+    os.close(file)
+    return list(_CHANGE.iter_unpack(content))
 
 
 def level(pin: int) -> bool:

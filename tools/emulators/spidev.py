@@ -32,7 +32,7 @@ class SpiDev:
         if len(values) > 4096:
             raise OverflowError("Argument list size exceeds 4096 bytes.")
         with self._log.open("ab") as file:
-            file.write(bytes([pinfiles.level(DATA_PIN), *len(values).to_bytes(2), *values]))
+            file.write(bytes([pinfiles.level(DATA_PIN)]) + len(values).to_bytes(2) + bytes(values))
 
     def close(self):
         del self._air

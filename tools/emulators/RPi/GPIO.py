@@ -36,7 +36,9 @@ def setup(pin, direction, pull_up_down=PUD_OFF, initial=None):
             raise RuntimeError("GPIO busy") from None
     else:
         lock = _claims[pin][0]
-    _claims[pin] = lock, direction
+    # Kept open, so that a read costs about what a real pin's does.
+    changes = _claims[pin][2] if pin in _claims else os.open(pinfiles.path(pin), os.O_CREAT, 0o644)
+    _claims[pin] = lock, direction, changes
     if direction == IN:
         pinfiles.drive(pin, pull_up_down == PUD_UP)
     elif initial is not None:
@@ -52,11 +54,13 @@ def output(pin, level):
 def input(pin):
     if pin not in _claims:
         raise RuntimeError("not set up")
-    return int(pinfiles.level(pin))
+    return os.pread(file := _claims[pin][2], 1, max(os.lseek(file, 0, os.SEEK_END) - 8, 0)) == b"\1"
 
 
 def cleanup(pin=None):
     pins = _claims if pin is None else pin if isinstance(pin, list) else [pin]
     for each in list(pins):
         if each in _claims:
-            _claims.pop(each)[0].close()
+            lock, _, changes = _claims.pop(each)
+            lock.close()
+            os.close(changes)
