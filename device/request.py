@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from device.errors import InputError
-from device.formats.reader import Options, Reading, open_source
+from device.formats.opening import open_source
+from device.formats.reader import Options, Reading
 from device.formats.spans import annotated_runs, describe, split_runs, trigger_stretches
 from device.operators import load_operator
 from device.store.folder import RUN_NAMES, ExamFolder

@@ -9,7 +9,6 @@ WORKING_KPA = 20.0
 # What the pump reaches at the sensor. An open tube still resists the flow a little.
 _REACHED_KPA = {"leak": 9.0, "loose tube": 1.5, "stuck shut": 0.0, "over-pressure": 90.0}
 _SENSOR_FAULTS = {"sensor unplugged": [0, 0], "sensor broken": [0xFF, 0xFF]}
-FAULTS = (*_REACHED_KPA, "stuck open", *_SENSOR_FAULTS, "sensor stale")
 _TIME_CONSTANT_S = 0.04
 
 
@@ -17,7 +16,7 @@ class Pneumatics:
     def __init__(
         self, now: Callable[[], float], valve: Callable[[], bool], pump: Callable[[], bool]
     ) -> None:
-        self.fault: str | None = None  # one of FAULTS
+        self.fault: str | None = None  # a key above, "stuck open" or "sensor stale"
         self._now, self._valve, self._pump = now, valve, pump
         self._kpa, self._time_s = 0.0, now()
 

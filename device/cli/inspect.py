@@ -7,7 +7,8 @@ from typing import Any
 from device.cli.output import say
 from device.cli.parser import reading_options
 from device.errors import InputError
-from device.formats.reader import Options, Reading, open_source
+from device.formats.opening import open_source
+from device.formats.reader import Options, Reading
 from device.formats.spans import annotated_runs, artefact_spans, describe, trigger_stretches
 from device.store.files import to_json
 

@@ -1,13 +1,13 @@
 """Every command and its options."""
 
 import argparse
-import math
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
 from device import __version__
+from device.cli import values
 from dsp.profiles import Profile
 
 _PROFILES = [profile.value for profile in Profile]
@@ -16,28 +16,6 @@ _PROFILES = [profile.value for profile in Profile]
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
-
-
-def _positive(text: str) -> float:
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
-    return int(text)
-
-
-def _named_file(text: str) -> tuple[str, Path]:
-    name, _, path = text.partition("=")
-    if not name or not path:
-        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=FILE")
-    return name, Path(path)
 
 
 def _scenario(parser: argparse.ArgumentParser) -> None:
@@ -57,38 +35,24 @@ def _json(parser: argparse.ArgumentParser) -> None:
 def _demo(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="the exam's folder (default: ckcbox-demo)")
-    add("--seed", type=_seed, default=0, metavar="N")
+    add("--seed", type=values.whole, default=0, metavar="N")
     add("--profile", choices=_PROFILES[:3], default="newborn")
     _scenario(parser)
     add("--background", type=Path, metavar="FILE", help="real EEG to put the response on")
     _json(parser)
 
 
-def _names(text: str) -> list[str]:
-    names = [name.strip().lower() for name in text.split(",")]
-    if not all(names) or len(set(names)) < len(names):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list of different names")
-    return names
-
-
-def _span(text: str) -> tuple[str, tuple[float, float]]:
-    match = re.fullmatch(r"(.+)=(\d+\.?\d*)[-:](\d+\.?\d*)", text)
-    if not match or float(match[2]) >= float(match[3]):
-        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=START-END, in seconds")
-    return match[1], (float(match[2]), float(match[3]))
-
-
 def _reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--profile", choices=_PROFILES, help="the paper whose method is used (default: newborn)")
-    add("--rate", type=_positive, metavar="HZ", help="the stimulus rate")
+    add("--rate", type=values.positive, metavar="HZ", help="the stimulus rate")
     add("--movement", metavar="LABELS", help="the accelerometer's signals, such as X,Y,Z")
     add("--gaze", metavar="LABEL", help="the signal that is high while the eyes are on the screen")
     add("--trigger", metavar="LABEL", help="the signal or annotation that marks each inflation")
     add("--channels", metavar="MAP", help="electrode names: a list, a file, `daisy` or `cyton`")
     add("--reference", metavar="NAME", help="the reference electrode, where labels do not say")
     add("--unit", choices=("uV", "mV", "V", "nV"), help="the EEG's unit, whatever the file says")
-    add("--fs", type=_positive, metavar="HZ", help="a text file's sampling rate")
+    add("--fs", type=values.positive, metavar="HZ", help="a text file's sampling rate")
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -117,9 +81,16 @@ def _analyze(parser: argparse.ArgumentParser) -> None:
     add("--right", type=Path, metavar="FILE", help="the run with the right hand moving")
     add("--left", type=Path, metavar="FILE", help="the run with the left hand moving")
     add("--control", type=Path, metavar="FILE", help="the run with the balloon out of the hand")
-    add("--run", type=_named_file, action="append", default=[], metavar="NAME=FILE")
-    add("--order", type=_names, default=[], metavar="A,B,C", help="one file's runs, in turn")
-    add("--span", type=_span, action="append", default=[], metavar="NAME=START-END", help="seconds")
+    add("--run", type=values.named_file, action="append", default=[], metavar="NAME=FILE")
+    add("--order", type=values.names, default=[], metavar="A,B,C", help="one file's runs, in turn")
+    add(
+        "--span",
+        type=values.span,
+        action="append",
+        default=[],
+        metavar="NAME=START-END",
+        help="seconds",
+    )
     _reading(parser)
     add("--operator", metavar="FILE", help="an operator's file, or a shipped one's name")
     add("--out", type=Path, metavar="DIR", help="save the report, tables and JSON here")
@@ -142,7 +113,13 @@ def _cohort(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, default=Path("ckcbox-cohort"), metavar="DIR")
     _reading(parser)
     add("--operator", metavar="FILE", help="one operator for every exam")
-    add("--jobs", type=_seed, default=0, metavar="N", help="processes (default: one for each core)")
+    add(
+        "--jobs",
+        type=values.whole,
+        default=0,
+        metavar="N",
+        help="processes (default: one for each core)",
+    )
     _json(parser)
 
 
@@ -152,9 +129,9 @@ def _config(parser: argparse.ArgumentParser) -> None:
 
 def _stimulate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--seconds", type=_positive, required=True, metavar="N")
+    add("--seconds", type=values.positive, required=True, metavar="N")
     add("--steady", action="store_true", help="the published schedule, with no pauses")
-    add("--rate", type=_positive, metavar="HZ", help="in place of the settings' rate")
+    add("--rate", type=values.positive, metavar="HZ", help="in place of the settings' rate")
     add("--log", type=Path, metavar="FILE", help="write every edge to this new CSV file")
     _config(parser)
     _json(parser)
@@ -168,7 +145,7 @@ def _data(parser: argparse.ArgumentParser) -> None:
 def _serve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--sim", action="store_true", help="simulate every part, and an infant")
-    add("--speed", type=_positive, default=1, metavar="N", help="of the simulated clock")
+    add("--speed", type=values.positive, default=1, metavar="N", help="of the simulated clock")
     _scenario(parser)
     _data(parser)
     _config(parser)

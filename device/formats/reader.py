@@ -1,7 +1,6 @@
 """From a file of any format to a Recording."""
 
 import os
-import stat
 from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,13 +14,12 @@ from scipy.signal import resample_poly
 from device.errors import InputError
 from device.formats import marks, mne_source, units
 from device.formats.channel_map import apply_channel_map
-from device.formats.edf import is_edf, read_edf
 from device.formats.electrodes import Layout, TooFewElectrodesError, as_recorded, find_layout
 from device.formats.labels import is_ecg
+from device.formats.opening import open_source
 from device.formats.sensors import find_axes, find_gaze, validity
 from device.formats.source import MOST_SAMPLES, Signal, Source
 from device.formats.spans import artefact_spans
-from device.formats.text_source import read_text
 from device.formats.trigger_search import Trigger, find_trigger
 from dsp import montage
 from dsp.arrays import FloatArray
@@ -55,24 +53,6 @@ class Options:
     movement: str | None = None
     gaze: str | None = None
     profile: Profile = Profile.NEWBORN
-
-
-def open_source(path: Path, fs: float | None = None) -> Source:
-    try:
-        if path.suffix.lower() == ".mff":  # a folder
-            return mne_source.read_with_mne(path)
-        if not stat.S_ISREG(path.stat().st_mode):
-            raise InputError(f"{path} is not a file. Name the recording itself.")
-        with path.open("rb") as file:
-            start = file.read(4096)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
-    if is_edf(start):
-        return read_edf(path)
-    is_binary = b"\0\0\0" in start and path.suffix.lower() not in (".edf", ".bdf", ".csv", ".txt")
-    if path.suffix.lower() in mne_source.SUFFIXES or is_binary:
-        return mne_source.read_with_mne(path)
-    return read_text(path, fs)
 
 
 class Reading:

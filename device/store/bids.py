@@ -7,7 +7,8 @@ from pathlib import Path
 
 from device import __version__
 from device.errors import InputError
-from device.formats.reader import Reading, open_source
+from device.formats.opening import open_source
+from device.formats.reader import Reading
 from device.store.files import to_json, write_whole
 from device.store.folder import ExamFolder
 

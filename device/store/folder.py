@@ -14,7 +14,8 @@ from typing import Any
 from device import __version__
 from device.errors import InputError
 from device.formats.bdf_writer import repair
-from device.formats.reader import Options, Reading, open_source
+from device.formats.opening import open_source
+from device.formats.reader import Options, Reading
 from device.settings import Settings
 from device.store.checksums import SUMS
 from device.store.files import sync_folder, to_json, write_whole

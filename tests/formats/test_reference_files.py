@@ -7,7 +7,7 @@ import pyedflib
 import pytest
 
 from device import read_recording
-from device.formats.reader import open_source
+from device.formats.opening import open_source
 from tests.conftest import SHARED
 from tests.formats.files import LINE, RUN, assert_is_the_run
 

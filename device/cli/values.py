@@ -1,0 +1,42 @@
+"""The kinds of value that options take."""
+
+import argparse
+import math
+import re
+from pathlib import Path
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
+
+
+def whole(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def named_file(text: str) -> tuple[str, Path]:
+    name, _, path = text.partition("=")
+    if not name or not path:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=FILE")
+    return name, Path(path)
+
+
+def names(text: str) -> list[str]:
+    found = [name.strip().lower() for name in text.split(",")]
+    if not all(found) or len(set(found)) < len(found):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of different names")
+    return found
+
+
+def span(text: str) -> tuple[str, tuple[float, float]]:
+    match = re.fullmatch(r"(.+)=(\d+\.?\d*)[-:](\d+\.?\d*)", text)
+    if not match or float(match[2]) >= float(match[3]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=START-END, in seconds")
+    return match[1], (float(match[2]), float(match[3]))

@@ -1,0 +1,28 @@
+"""Tells a file's format from its content, and opens it."""
+
+import stat
+from pathlib import Path
+
+from device.errors import InputError
+from device.formats import mne_source
+from device.formats.edf import is_edf, read_edf
+from device.formats.source import Source
+from device.formats.text_source import read_text
+
+
+def open_source(path: Path, fs: float | None = None) -> Source:
+    try:
+        if path.suffix.lower() == ".mff":  # a folder
+            return mne_source.read_with_mne(path)
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError(f"{path} is not a file. Name the recording itself.")
+        with path.open("rb") as file:
+            start = file.read(4096)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+    if is_edf(start):
+        return read_edf(path)
+    is_binary = b"\0\0\0" in start and path.suffix.lower() not in (".edf", ".bdf", ".csv", ".txt")
+    if path.suffix.lower() in mne_source.SUFFIXES or is_binary:
+        return mne_source.read_with_mne(path)
+    return read_text(path, fs)
