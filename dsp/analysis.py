@@ -21,18 +21,12 @@ SI_EPOCHS = 40
 SI_CHANCE = 20.0  # 19 in 20 unstimulated infants stay under it; see docs/validation.md
 
 
-def analyze_exam(
-    recordings: Mapping[str, Recording],
-    *,
-    profile: str = "newborn",
-    operator: Operator | None = None,
-    criteria: Criteria | None = None,
-) -> ExamResult:
+def analyze_exam(recordings: Mapping[str, Recording], *, profile: str = "newborn") -> ExamResult:
     """Runs named `right`, `left` and `control` have those roles; any other has no known side."""
     if not recordings:
         raise ValueError("an exam needs at least one recording")
-    operator = operator or operator_for(shared_electrodes(recordings))
-    analysis = ExamAnalysis(operator, criteria, Profile(profile))
+    shared = set.intersection(*(set(run.electrodes) for run in recordings.values()))
+    analysis = ExamAnalysis(operator_for(sorted(shared)), profile=Profile(profile))
     for name in analysis_order(recordings):
         analysis.add(name, recordings[name])
     return analysis.result()
@@ -40,10 +34,6 @@ def analyze_exam(
 
 def analysis_order(recordings: Mapping[str, object]) -> list[str]:
     return sorted(recordings, key=lambda name: name != CONTROL)
-
-
-def shared_electrodes(recordings: Mapping[str, Recording]) -> list[str]:
-    return sorted(set.intersection(*(set(run.electrodes) for run in recordings.values())))
 
 
 class ExamAnalysis:

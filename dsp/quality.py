@@ -10,6 +10,7 @@ from dsp.arrays import BoolArray, FloatArray, middle
 
 _FLAT_SHARE = 0.02  # of the median electrode's range
 _REFERENCE_OFFSET_UV = 100  # a railed or stuck input is flat too, but far from zero
+_BRIDGED_UV = 0.01
 _MEMORY, _LOUD_EPOCHS = 8, 3  # loud in this many of the last few epochs: the electrode's fault
 _BAD_FOR_RUN = 0.2  # share of epochs
 
@@ -39,7 +40,9 @@ class Screening:
         bad = self._flat(raw_uv)
         # Against the median, a fault of the reference shows on the reference alone.
         centred = filtered_uv - (middle(filtered_uv[~bad]) if (~bad).sum() > 2 else 0)
-        loud = np.abs(centred - centred.mean(1, keepdims=True)).max(1) > self._reject_uv
+        peaks_uv = np.abs(centred - centred.mean(1, keepdims=True)).max(1)
+        bad |= peaks_uv.max() < _BRIDGED_UV  # every lead carries one and the same signal
+        loud = peaks_uv > self._reject_uv
         if (loud | bad).sum() <= self._most_bad:  # more than that is the baby moving
             self._recent.append(loud)
             bad |= loud & (np.sum(self._recent, axis=0) >= _LOUD_EPOCHS)

@@ -11,7 +11,8 @@ from device.exam.views import Outcome
 from device.screens.render import render
 from device.store.files import to_csv, to_json, write_whole
 from device.store.result_json import result_to_dict
-from dsp.results import ChannelResult, ExamResult, Network, ParcelResult
+from dsp import montage
+from dsp.results import CONTROL, ChannelResult, ExamResult, Network, ParcelResult
 
 RESULT = "result.json"
 REPORT = "report.pdf"
@@ -29,6 +30,8 @@ def save_result(result: ExamResult, folder: Path, exam_id: str) -> None:
     picture = io.BytesIO()
     render(Outcome(exam_id, result)).save(picture, "PNG")
     write_whole(folder / "result.png", picture.getvalue())
+    for run in (*montage.HANDS, CONTROL):  # an earlier result's must not pass for this one's
+        (folder / f"dpte-{run}.csv").unlink(missing_ok=True)
     for name, rows in _tables(result):
         write_whole(folder / name, to_csv(rows))
 

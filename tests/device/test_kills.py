@@ -124,7 +124,7 @@ def test_kills_damage_no_finished_exam_and_leave_no_copy_that_only_looks_whole(t
         assert sorted(copy.name for copy in copies) == [exam.id for exam in store.exams()]
         assert all(map(is_whole, copies))
         shutil.rmtree(folder)
-    assert min(phases[name] for name in ("Running", "Busy", "Exporting")) >= 10
+    assert min(phases[name] for name in ("Running", "Outcome", "Exporting")) >= 10
 
 
 @pytest.mark.parametrize("tail", [b"", b"half a record", bytes(20_000)])

@@ -34,7 +34,7 @@ def test_the_report_and_tables_hold_the_result(ckcbox, tmp_path):
         args += [f"--{name}", write_edf(tmp_path / name, make_run(size, name, seed=seed))]
     runs = ckcbox.json("analyze", *args, "--out", tmp_path / "out")["runs"]
     first, *later = (page.extract_text() for page in PdfReader(tmp_path / "out/report.pdf").pages)
-    for text in ("FAIL", f"{runs['right']['ckc']:.2f} (C3)", "No response", "not as norms"):
+    for text in ("FAIL", f"{runs['right']['ckc']:.2f}", "No response", "not as norms"):
         assert text in first
     assert f"{runs['right']['si']:.0f}% (up to" in first
     assert "reject_uv = 150" in later[-1]

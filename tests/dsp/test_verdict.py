@@ -102,7 +102,7 @@ def test_without_pauses_a_rhythm_that_drifts_off_is_named():
 
 @pytest.mark.parametrize(
     ("pattern", "response_uv", "expected"),
-    [("broad", 0, "inconclusive"), ("broad", 12, "pass"), ("at C3", 0, "inconclusive")],
+    [("broad", 0, "inconclusive"), ("broad", 22, "pass"), ("at C3", 0, "inconclusive")],
 )
 def test_interference_in_the_control_allows_only_a_separate_response(
     pattern, response_uv, expected

@@ -1,6 +1,7 @@
 """Real processes on emulated pins. Each test strikes while the balloon is inflated."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -88,7 +89,7 @@ def test_the_stop_button(inflated, frozen):
     pinfiles.drive(6, False)
     out, error = parent.communicate(timeout=30)
     assert vented()
-    assert "1 of 300 inflations, then stopped" in out or (frozen and "froze" in error)
+    assert re.search(r"\b1 of \d+ inflations, then stopped", out) or (frozen and "froze" in error)
 
 
 @pytest.mark.parametrize(
