@@ -53,7 +53,12 @@ def number(cell: str) -> float | None:
     """None for a missing value. Raises ValueError for anything else that is no number."""
     if cell.lower() in _MISSING:
         return None
-    value = float(unicodedata.normalize("NFKC", cell).replace(",", ".").replace("\u2212", "-").removesuffix("%"))
+    value = float(
+        unicodedata.normalize("NFKC", cell)
+        .replace(",", ".")
+        .replace("\u2212", "-")
+        .removesuffix("%")
+    )
     if not math.isfinite(value):
         raise ValueError(cell)
     return value

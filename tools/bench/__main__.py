@@ -2,7 +2,7 @@
 
     python -m tools.bench [--baseline SCRIPT] [--seconds N] [PART ...]
 
-The `service` part runs a whole exam in real time, and so takes three times --seconds.
+The `service` part runs two exams in real time, and so takes six times --seconds.
 """
 
 import argparse

@@ -86,7 +86,8 @@ def real_time(folder: Path, seconds: float) -> Iterator[Row]:
                 "Start-up of the service, to its first screen",
                 f"{time.monotonic() - start_s:.1f} s",
             )
-            while status["state"] != "done":
+            exams = set()  # two, since the second begins with the report's libraries loaded
+            while len(exams) < 2:
                 assert status["state"] != "fault", status
                 infant.holding = status["run"]
                 with suppress(OSError, IndexError):  # a stimulator has just ended
@@ -96,10 +97,11 @@ def real_time(folder: Path, seconds: float) -> Iterator[Row]:
                     )
                     if status["seconds_left"] and len(family) > 1:
                         used = [time.monotonic(), *map(_cpu_s, family[:2])]
-                        marks.setdefault(status["run"], []).append(used)
+                        marks.setdefault((len(exams), status["run"]), []).append(used)
                 time.sleep(1)
                 status = request(folder, "status")
-                if status["state"] in ("idle", "waiting"):
+                exams |= {status["exam"]} if status["state"] == "done" else set()
+                if status["state"] in ("idle", "waiting", "done") and len(exams) < 2:
                     status = request(folder, "start")
             peak_mb = max(*peaks_mb.values(), sum(map(_peak_mb, _family(service.pid))))
         finally:
