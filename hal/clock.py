@@ -5,6 +5,7 @@ import itertools
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Protocol
@@ -36,17 +37,20 @@ class SystemClock:
         time.sleep(max(seconds, 0))
 
     def repeat(self, step: Step) -> Cancel:
-        cancelled = threading.Event()
+        running = threading.Lock()  # an Event takes several times as long to wait on
+        running.acquire()
 
         def run() -> None:
-            while (due := step()) is not None and not cancelled.wait(due - self.now()):
-                pass
+            while (due := step()) is not None:
+                if running.acquire(timeout=max(due - self.now(), 0)):
+                    return
 
         thread = threading.Thread(target=run, daemon=True)
         thread.start()
 
         def cancel() -> None:
-            cancelled.set()
+            with suppress(RuntimeError):  # cancelled before
+                running.release()
             thread.join()
 
         return cancel

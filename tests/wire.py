@@ -21,7 +21,9 @@ class WireLink:
 
     def read(self):
         samples = self._parser.feed(self._board.stream(self._clock.now()))
-        return as_rows(samples, [self._clock.now()] * len(samples), self._daisy)
+        return as_rows(
+            samples, self._clock.now() - np.arange(len(samples))[::-1] / 500, self._daisy
+        )
 
     def stop(self):
         self.send("s")

@@ -32,9 +32,9 @@ class Panel:
         self.view = view
         self._notify()
 
-    def tick(self) -> Button | None:
+    def tick(self, seconds: float = TICK_S) -> Button | None:
         """Lets a moment pass, and returns the next press."""
-        self._clock.sleep(TICK_S)
+        self._clock.sleep(seconds)
         self._notify()
         return self._presses.popleft() if self._presses else None
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from device.exam.box import Box
 from device.exam.pacing import Pacer, cue_times
+from device.exam.panel import TICK_S
 from device.exam.recorder import Recorder
 from device.exam.views import Fault, Running
 from dsp.engine import ResponseEngine
@@ -19,6 +20,7 @@ from stim.events import End
 from stim.schedule import make_schedule
 
 _MARGIN_S = 1.0  # recorded before the pump starts and after it stops
+_TURN_S = 0.2  # stop vents from the buttons' thread, and does not wait for a turn
 _QUICK_CONTROL_S = 45.0
 _FIRST_CKC_EPOCHS = 8  # fewer give a high CKC by chance
 
@@ -64,7 +66,7 @@ def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
         box.stimulator.start(make_schedule(seconds, stimulus.rate_hz, stimulus.duty, pauses))
     mover, started_s, end = pacer or box.stimulator, box.clock.now(), None
     while end is None:
-        if box.panel.tick() == Button.STOP:
+        if box.panel.tick(TICK_S if pacer else _TURN_S) == Button.STOP:
             mover.stop()
         samples, events = box.amplifier.read(), mover.poll()
         recorder.add(samples, events)

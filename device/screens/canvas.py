@@ -34,6 +34,16 @@ def text_width(text: str, size: int, bold: bool = True) -> float:
     return _font(size, bold).getlength(text) / _SCALE
 
 
+@lru_cache(maxsize=32)
+def _lettering(text: str, size: int, bold: bool, align: str) -> tuple[Image.Image, int, int]:
+    """A mask and its offset. Most of a frame's words are those of the frame before."""
+    font = _font(size, bold)
+    left, top, right, bottom = map(int, font.getbbox(text, anchor=f"{align}s"))
+    mask = Image.new("L", (right - left, bottom - top))
+    ImageDraw.Draw(mask).text((-left, -top), text, 255, font, anchor=f"{align}s")
+    return mask, left, top
+
+
 def _wrap(text: str, size: int, bold: bool, width: float) -> list[str]:
     lines: list[str] = []
     for word in text.split():
@@ -73,7 +83,8 @@ class Canvas:
         while size > 9 and text_width(text, size, bold) > (room or self.width - 2 * MARGIN):
             size -= 1
         x, baseline = _scaled(at[0], at[1] + 0.355 * size)
-        self._draw.text((x, baseline), text, colour, _font(size, bold), anchor=f"{align}s")
+        mask, left, top = _lettering(text, size, bold, align)
+        self._draw.bitmap((round(x) + left, round(baseline) + top), mask, colour)
 
     def paragraph(
         self, top: float, bottom: float, text: str, size: int, colour: Colour, *, bold: bool = False

@@ -46,13 +46,17 @@ def test_the_drivers_spi_bytes_decode_to_the_picture(pi, monkeypatch, model, ups
 
 @pytest.mark.parametrize("size", SIZES.values())
 def test_all_text_is_on_the_screen_and_large(size, monkeypatch):
-    drawn, draw = [], canvas.ImageDraw.ImageDraw.text
+    drawn, lettering = [], canvas._lettering
 
-    def spy(self, at, text, colour, font, anchor):
-        drawn.append((text, font.size / 2, self.textbbox(at, text, font, anchor)))
-        draw(self, at, text, colour, font, anchor=anchor)
+    def spy(text, height, *style):
+        drawn.append([text, height])
+        return lettering(text, height, *style)
 
-    monkeypatch.setattr(canvas.ImageDraw.ImageDraw, "text", spy)
+    def place(self, at, mask, colour):
+        drawn[-1].append((*at, at[0] + mask.width, at[1] + mask.height))
+
+    monkeypatch.setattr(canvas, "_lettering", spy)
+    monkeypatch.setattr(canvas.ImageDraw.ImageDraw, "bitmap", place)
     for view in examples().values():
         render(view, size)
     for text, height, (left, top, right, bottom) in drawn:
