@@ -1,4 +1,4 @@
-"""Measures the verdict, and writes docs/validation.md. It takes about 45 minutes of one core.
+"""Measures the verdict, and writes docs/validation.md. It takes about an hour of one core.
 
     python -m tools.validation REFERENCE_DIR
 
