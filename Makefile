@@ -7,7 +7,7 @@ demo: .venv/.base
 	$(BIN)/ckcbox demo
 
 test: lint
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

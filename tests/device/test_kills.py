@@ -85,7 +85,11 @@ def is_whole(folder):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_kills_damage_no_finished_exam_and_leave_no_copy_that_only_looks_whole(tmp_path):
+def test_kills_damage_no_finished_exam_and_leave_no_copy_that_only_looks_whole(
+    tmp_path, monkeypatch
+):
+    # Drawing touches no exam's file, and would take most of the time.
+    monkeypatch.setattr("device.report.document.exam_report", lambda *_: b"%PDF" * 9000)
     start = tmp_path / "start"
     (start / "pocket").mkdir(parents=True)
     assert in_child(start, 0)[0] == 0
