@@ -99,7 +99,9 @@ def test_kills_damage_no_finished_exam_and_leave_no_copy_that_only_looks_whole(
     assert code == 0
 
     phases = Counter()
-    for kill_at in random.Random(0).choices(range(1, len(points) + 1), k=KILLS):
+    sizes = Counter(phase for phase, *_ in points)
+    weights = [1 / sizes[phase] for phase, *_ in points]  # recording has the fewest operations
+    for kill_at in random.Random(0).choices(range(1, len(points) + 1), weights, k=KILLS):
         folder = shutil.copytree(start, tmp_path / "trial")
         code, notes = in_child(folder, kill_at)
         assert code == -signal.SIGKILL
