@@ -36,7 +36,7 @@ class Coupling:
     ) -> None:
         self.windows, self.frequencies, self.derivations = windows, frequencies, derivations
         self._signal = movement
-        variance = (windows.means(movement**2) - windows.means(movement) ** 2).clip(1e-30)
+        variance = windows.variances(movement).clip(1e-30)
         self._weights = variance**-0.5 if level else np.ones(len(windows))
         self.eeg = windows.spectra(eeg, frequencies)
         self.movement = windows.spectra(movement[None], frequencies) * self._weights

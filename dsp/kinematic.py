@@ -25,7 +25,7 @@ _ADULT_WINDOW_S = 2.0
 _STILL = 0.05  # of the usual power of the movement
 _SHORTEST_S, _FAIL_NEEDS_S = 10, 120
 _LAPLACIAN_ELECTRODES = 8
-_LOOKS = 40
+_LOOKS, _FIRST_LOOK_WINDOWS = 40, 10
 _NO_MOVEMENT = "No rhythmic movement at this rate: check the sensor or trigger, and the rate"
 _STEADY = "the movement is so steady that another rhythm exactly in step with it would pass"
 
@@ -54,9 +54,9 @@ def analyze_kinematic(
 
     def p_after(count: int | None) -> float:
         """Surrogates keep the movement's spectrum, so a steady rhythm suits them as well as it."""
-        analytic = coupling.analytic_p(count)
         if manual and not coupling.is_steady:
             return coupling.surrogate_p(count)
+        analytic = coupling.analytic_p(count)
         if analytic > ALPHA or coupling.is_steady:
             return analytic
         return max(analytic, coupling.surrogate_p(count))
@@ -81,7 +81,7 @@ def analyze_kinematic(
     for frequency, phasors in zip(frequencies, unit_phasors(coupling.movement[:, 0]), strict=True):
         if screened.heart_keeps_step(windows, frequency, phasors, np.zeros(1, dtype=int)):
             return replace(result, reason=HEART)
-    looks = np.unique(np.geomspace(_SHORTEST_S, len(windows), _LOOKS).round().astype(int))
+    looks = np.unique(np.geomspace(_FIRST_LOOK_WINDOWS, len(windows), _LOOKS).round().astype(int))
     needed = len(windows)
     for count in looks[::-1].tolist():
         if p_after(count) > ALPHA:
@@ -100,7 +100,7 @@ def _moving_windows(movement: Movement, fs: float, manual: bool) -> Windows:
     length = round(fs * (2 / movement.rate_hz if manual else _ADULT_WINDOW_S))
     starts = np.arange(0, max(len(movement.values) - length, 0) + 0.1, _STEP * length)
     windows = Windows(starts.astype(int), min(length, len(movement.values)), fs)
-    power = windows.means(movement.values**2) - windows.means(movement.values) ** 2
+    power = windows.variances(movement.values)
     return windows[power > _STILL * np.percentile(power, 80)]
 
 

@@ -35,43 +35,43 @@ def movement_of(recording: Recording, profile: Profile, fs: float) -> Movement |
         return None
 
     axes, fs = filters.prepare(recording.acceleration, recording.fs, fs)
-    rate_hz = recording.rate_hz or (ADULT_RATE_HZ if profile == Profile.ADULT else _rate(axes, fs))
-    if max(_contrast(axes, fs, harmonic * rate_hz) for harmonic in (1, 2)) < _LEAST_CONTRAST:
+    spectrum = _Spectrum(axes, fs)
+    rate_hz = recording.rate_hz or (ADULT_RATE_HZ if profile == Profile.ADULT else spectrum.rate())
+    if max(spectrum.contrast(harmonic * rate_hz) for harmonic in (1, 2)) < _LEAST_CONTRAST:
         return None
-    if len(axes) == 1 and _power(axes, fs, 2 * rate_hz) > _power(axes, fs, rate_hz):
+    if len(axes) == 1 and spectrum.power(2 * rate_hz) > spectrum.power(rate_hz):
         return Movement(axes[0], rate_hz)  # a norm already
     if profile == Profile.MANUAL:
         return Movement(np.linalg.norm(axes, axis=0), rate_hz)
     norm = np.linalg.norm(axes + recording.acceleration.mean(1, keepdims=True), axis=0)
-    if _power(norm[None], fs, rate_hz) > 0.2 * _power(norm[None], fs, 2 * rate_hz):
+    of_norm = _Spectrum(norm[None], fs)
+    if of_norm.power(rate_hz) > 0.2 * of_norm.power(2 * rate_hz):
         return Movement(norm, rate_hz)
     # The norm of an even to and fro, across gravity, holds nothing at the movement's own rate.
     return Movement(np.linalg.eigh(axes @ axes.T)[1][:, -1] @ axes, rate_hz)
 
 
-def _spectrum(axes: FloatArray, fs: float) -> tuple[FloatArray, FloatArray]:
-    length = min(round(8 * fs), axes.shape[1])
-    frequencies, power = signal.welch(axes, fs, nperseg=length, nfft=round(50 * fs))
-    return frequencies, power.sum(0)
+class _Spectrum:
+    """Summed over the (axis, time) rows."""
 
+    def __init__(self, axes: FloatArray, fs: float) -> None:
+        length = min(round(8 * fs), axes.shape[1])
+        self._frequencies, power = signal.welch(axes, fs, nperseg=length, nfft=round(50 * fs))
+        self._power = power.sum(0)
 
-def _power(axes: FloatArray, fs: float, frequency: float) -> float:
-    frequencies, power = _spectrum(axes, fs)
-    return float(power[np.abs(frequencies / frequency - 1) < _NEAR].mean())
+    def power(self, frequency: float) -> float:
+        return float(self._power[np.abs(self._frequencies / frequency - 1) < _NEAR].mean())
 
+    def contrast(self, frequency: float) -> float:
+        beside = np.sqrt(self.power(0.68 * frequency) * self.power(1.3 * frequency))
+        return float(self.power(frequency) / (beside + 1e-20))
 
-def _contrast(axes: FloatArray, fs: float, frequency: float) -> float:
-    beside = np.sqrt(_power(axes, fs, 0.68 * frequency) * _power(axes, fs, 1.3 * frequency))
-    return float(_power(axes, fs, frequency) / (beside + 1e-20))
-
-
-def _rate(axes: FloatArray, fs: float) -> float:
-    """A jerky movement can have more power at twice or three times its rate than at the rate."""
-    frequencies, power = _spectrum(axes, fs)
-    inside = (frequencies > _SEARCH_HZ[0]) & (frequencies < _SEARCH_HZ[1])
-    peak_hz = float(frequencies[inside][power[inside].argmax()])
-    for rate_hz in (peak_hz / 3, peak_hz / 2):
-        strong = _power(axes, fs, rate_hz) > 0.1 * _power(axes, fs, peak_hz)
-        if rate_hz > _SEARCH_HZ[0] and strong and _contrast(axes, fs, rate_hz) > _LEAST_CONTRAST:
-            return rate_hz
-    return peak_hz
+    def rate(self) -> float:
+        """A jerky movement can have more power at twice or three times its rate than at it."""
+        inside = (self._frequencies > _SEARCH_HZ[0]) & (self._frequencies < _SEARCH_HZ[1])
+        peak_hz = float(self._frequencies[inside][self._power[inside].argmax()])
+        for rate_hz in (peak_hz / 3, peak_hz / 2):
+            strong = self.power(rate_hz) > 0.1 * self.power(peak_hz)
+            if rate_hz > _SEARCH_HZ[0] and strong and self.contrast(rate_hz) > _LEAST_CONTRAST:
+                return rate_hz
+        return peak_hz

@@ -24,6 +24,9 @@ class Windows:
         totals = np.r_[0, np.cumsum(values)]
         return np.asarray((totals[self.starts + self.length] - totals[self.starts]) / self.length)
 
+    def variances(self, values: FloatArray) -> FloatArray:
+        return self.means(values**2) - self.means(values) ** 2
+
     def seconds(self) -> float:
         """That they cover together."""
         return float(np.diff(self.starts, append=np.inf).clip(max=self.length).sum() / self.fs)

@@ -37,7 +37,7 @@ class SystemClock:
         time.sleep(max(seconds, 0))
 
     def repeat(self, step: Step) -> Cancel:
-        running = threading.Lock()  # an Event takes several times as long to wait on
+        running = threading.Lock()  # an Event makes a new lock for every wait
         running.acquire()
 
         def run() -> None:
