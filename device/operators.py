@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from device.errors import InputError
-from dsp import montage
+from dsp.head import montage
 from dsp.operator import REGIONS, SHIPPED, Operator, collapse, shipped_operator
 
 

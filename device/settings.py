@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-from dsp import montage
 from dsp.criteria import Criteria
+from dsp.head import montage
 from dsp.profiles import ADULT_RATE_HZ, Profile
 from hal import led
 from stim.guard import PressureSettings

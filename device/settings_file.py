@@ -12,7 +12,7 @@ from device.errors import InputError
 from device.formats.text import decode
 from device.settings import BOX_RATES_HZ, DEFAULT_CAPS, Settings
 from device.store.location import SETTINGS_FILE
-from dsp import montage
+from dsp.head import montage
 from dsp.profiles import Profile
 from hal import screen
 from stim.schedule import DUTY_LIMITS, LONGEST_RUN_S, RATE_LIMITS_HZ

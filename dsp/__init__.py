@@ -11,9 +11,13 @@ if TYPE_CHECKING:
     from dsp.spreading import spreading_index
 
 __all__ = ["Recording", "analyze_exam", "directed_pte", "phase_coherence", "spreading_index"]
-_MODULES = dict(
-    zip(__all__, ("recording", "analysis", "pte", "coherence", "spreading"), strict=True)
-)
+_MODULES = {
+    "Recording": "dsp.recording",
+    "analyze_exam": "dsp.analysis",
+    "directed_pte": "dsp.pte",
+    "phase_coherence": "dsp.coherence",
+    "spreading_index": "dsp.spreading",
+}
 
 if not TYPE_CHECKING:
 
@@ -21,4 +25,4 @@ if not TYPE_CHECKING:
         """Loaded on first use: reading the settings must not wait for SciPy."""
         if name not in _MODULES:
             raise AttributeError(f"module 'dsp' has no attribute {name!r}")
-        return getattr(import_module(f"dsp.{_MODULES[name]}"), name)
+        return getattr(import_module(_MODULES[name]), name)

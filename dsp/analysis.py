@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from dsp import montage
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.findings import in_its_role
+from dsp.head import montage
 from dsp.interference import Interference
 from dsp.kinematic import analyze_kinematic
 from dsp.operator import PARCEL_ELECTRODES, Operator, operator_for

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
+from dsp.head import montage
 from dsp.splines import repaired_csd_matrix
 
 RECOMMENDED_PAIRS = {"right": ("CP3-C1", "CP3-C3"), "left": ("CP4-C2", "C4-FC2")}

@@ -11,8 +11,8 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
+from dsp.head import montage
 
 DATA = Path(__file__).parent / "data"
 SHIPPED = {"newborn-19": montage.PAPER, "newborn-17": montage.DAISY, "newborn-9": montage.CYTON}

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsp import montage
 from dsp.arrays import BoolArray, FloatArray, middle
+from dsp.head import montage
 
 _FLAT_SHARE = 0.02  # of the median electrode's range
 _REFERENCE_OFFSET_UV = 100  # a railed or stuck input is flat too, but far from zero

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dsp import montage
 from dsp.arrays import FloatArray
+from dsp.head import montage
 
 Span = tuple[float, float]  # start and end, in seconds from the first sample
 

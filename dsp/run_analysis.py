@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsp import montage
 from dsp.arrays import BoolArray
 from dsp.coherence import Coherence
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.head import montage
 from dsp.interference import Interference
 from dsp.operator import Operator
 from dsp.published import PublishedRun

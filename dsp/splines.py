@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial.legendre import legval
 
-from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
+from dsp.head import montage
 
 _STIFFNESS = 3  # the paper's m; its smoothing constant is zero
 _TERMS = 50

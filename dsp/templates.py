@@ -5,8 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from dsp import montage, patches
+from dsp import patches
 from dsp.arrays import FloatArray
+from dsp.head import montage
 
 _SPREAD_MM = 14  # of a response around the hand area, in a brain 106 mm long
 _SHARES = 0.9, 0.06, 0.04  # the expected side, the other side (swapped hands), anywhere

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp import montage
 from dsp.criteria import Criteria
 from dsp.detector import FEWEST_EPOCHS, Look
 from dsp.engine import ResponseEngine
+from dsp.head import montage
 from dsp.interference import Interference
 from dsp.results import RunResult, Verdict
 

@@ -3,7 +3,8 @@
 import edfio
 import numpy as np
 
-from dsp import Recording, montage
+from dsp import Recording
+from dsp.head import montage
 from dsp.infant import ModelledBackground, VirtualInfant
 from dsp.triggers import find_onsets
 from stim.schedule import make_schedule

@@ -16,9 +16,10 @@ import numpy as np
 
 from device.formats.reader import read_recording
 from device.operators import import_helsinki
-from dsp import montage, spreading_index
+from dsp import spreading_index
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.head import montage
 from dsp.operator import SHIPPED, Operator, shipped_operator
 from dsp.published import PublishedRun
 

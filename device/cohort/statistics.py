@@ -10,9 +10,9 @@ import numpy as np
 from scipy import stats
 
 from device.cohort.pooled import Cohort, Exam, Record
-from dsp import montage
 from dsp.arrays import FloatArray
 from dsp.group import intraclass_correlation
+from dsp.head import montage
 from dsp.stats import fdr_adjusted
 
 BOTH_HANDS = "both hands"

@@ -13,9 +13,9 @@ from device.exam.trigger_line import TriggerLine
 from device.formats import marks
 from device.formats.bdf_writer import BdfWriter, SignalHeader
 from device.formats.source import Annotation
-from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
 from dsp.engine import ResponseEngine
+from dsp.head import montage
 from dsp.interference import Interference
 from dsp.recording import Span
 from dsp.triggers import EdgeFinder

@@ -10,8 +10,8 @@ from device.errors import InputError
 from device.formats.labels import COMMON, Lead, is_numbered_cap, is_physiological, lead_of
 from device.formats.source import Signal, Source
 from device.formats.units import unit_name
-from dsp import montage
 from dsp.arrays import FloatArray
+from dsp.head import montage
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from dsp import montage
+from dsp.head import montage
 
 COMMON, EAR = "", "ear"  # references that are not on the scalp
 _NOT_EEG = re.compile(r"E[CK]G|EOG|EMG|RESP|EFFORT|BREATH|THORAX|ABDO|PLETH|SPO2|IMPED|OHM|QUALITY")

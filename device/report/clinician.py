@@ -5,7 +5,7 @@ import textwrap
 from device.figures import figure_rows, shortened, strength_name, symmetry
 from device.report.maps import head_map
 from device.report.page import GREY, MARGIN, WIDTH, Page
-from dsp import montage
+from dsp.head import montage
 from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict
 

@@ -13,8 +13,8 @@ from device.figures import figure, rate_rows, shortened, strength_name
 from device.report.clinician import run_title
 from device.report.maps import circle_diagram, head_map, network_map
 from device.report.page import COLUMN, GREY, HEIGHT, MARGIN, PLOT, WIDTH, Page, to_pdf
-from dsp import montage
 from dsp.arrays import FloatArray
+from dsp.head import montage
 
 Panel = tuple[str, Callable[[Axes], Any]]  # a title, and what draws it
 _BLUE, _ROWS_PER_PAGE = "#1f5c99", 48

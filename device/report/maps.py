@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
 
 from device.report.page import GREY, INK
-from dsp import montage
 from dsp.arrays import BoolArray, FloatArray
+from dsp.head import montage
 from dsp.operator import REGIONS, Operator
 
 COLOURS = "YlOrRd"

@@ -2,7 +2,7 @@
 
 from device.exam.views import Contact
 from device.screens.canvas import AMBER, BAR, BLACK, GREEN, GREY, RED, SLATE, Canvas
-from dsp import montage
+from dsp.head import montage
 
 _HEAD, _RING, _CENTRE_Y = 66, 56, 111
 _LABELLED = 21  # with more electrodes the names would overlap

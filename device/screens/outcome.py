@@ -10,7 +10,7 @@ from device.screens.canvas import (
     VERDICT_MARKS,
     Canvas,
 )
-from dsp import montage
+from dsp.head import montage
 from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, Verdict
 

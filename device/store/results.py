@@ -11,7 +11,7 @@ from device.exam.views import Outcome
 from device.screens.render import render
 from device.store.files import to_csv, to_json, write_whole
 from device.store.result_json import result_to_dict
-from dsp import montage
+from dsp.head import montage
 from dsp.results import CONTROL, ChannelResult, ExamResult, Network, ParcelResult
 
 RESULT = "result.json"

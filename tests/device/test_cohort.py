@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 from scipy import stats
 
-from dsp import montage
+from dsp.head import montage
 from tests.device.test_report import one_exam
 from tests.runs import make_run, write_edf
 

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsp import analyze_exam, montage
+from dsp import analyze_exam
+from dsp.head import montage
 from dsp.operator import SHIPPED, operator_for, shipped_operator
 from tests.runs import make_run
 

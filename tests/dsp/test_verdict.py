@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from scipy.special import i0e
 
-from dsp import analyze_exam, evidence, montage
+from dsp import analyze_exam, evidence
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.head import montage
 from dsp.templates import templates_for
 from dsp.verdict import decide_hand
 from stim.schedule import make_schedule

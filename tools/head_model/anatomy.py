@@ -11,8 +11,8 @@ import numpy as np
 from nilearn import datasets, surface
 from scipy import sparse, spatial, special
 
-from dsp import montage
 from dsp.arrays import FloatArray, IntArray
+from dsp.head import montage
 
 FSAVERAGE = Path(mne.__file__).parent / "data" / "fsaverage"
 MIRROR = np.array([-1.0, 1.0, 1.0])

@@ -10,8 +10,9 @@ import numpy as np
 from scipy import signal
 
 from device.formats.reader import read_recording
-from dsp import Recording, montage, patches
+from dsp import Recording, patches
 from dsp.arrays import FloatArray
+from dsp.head import montage
 from stim.schedule import RATE_HZ, make_schedule
 
 LONGEST_S = 240

@@ -11,10 +11,11 @@ from device.exam.run import record_run
 from device.settings import ExamSettings, Settings
 from device.sim.box import SimBox
 from device.store.folder import ExamFolder
-from dsp import Recording, montage, spreading_index
+from dsp import Recording, spreading_index
 from dsp.coherence import analytic_signal, from_wavelet_itc, response_window, unit_phasors
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.head import montage
 from dsp.operator import operator_for
 from dsp.published import PublishedRun
 from dsp.results import Verdict

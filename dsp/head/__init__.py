@@ -1,0 +1,1 @@
+"""Where things are: electrodes, their combinations, and the head models."""
