@@ -19,12 +19,12 @@ from dsp.coherence import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasor
 from dsp.criteria import Criteria
 from dsp.detector import FEWEST_EPOCHS, Detector, Look
 from dsp.filters import CausalFilter
+from dsp.head.splines import repair_matrix, repaired_csd_matrix
 from dsp.heart import WINDOW_S, Heart
 from dsp.interference import Interference
 from dsp.quality import Screening
 from dsp.recording import Recording, Span
 from dsp.ring import Ring
-from dsp.splines import repair_matrix, repaired_csd_matrix
 
 _REACH_S = 24  # how far back an epoch may start when the triggers first show it
 _SLICE_S = 8

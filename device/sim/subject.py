@@ -8,8 +8,8 @@ from device.errors import InputError
 from device.settings import AmplifierSettings
 from dsp import Recording, filters
 from dsp.arrays import FloatArray
+from dsp.head.splines import repair_matrix
 from dsp.infant import ModelledBackground, RecordedBackground, VirtualInfant
-from dsp.splines import repair_matrix
 
 SCENARIOS = {
     "healthy": {"right": 6.0, "left": 5.5},  # microvolts at the response frequency
