@@ -14,7 +14,7 @@ from dsp.cross_spectra import (
     squared_coherence,
     surrogate_spectra,
 )
-from dsp.derivations import Derivation
+from dsp.head.derivations import Derivation
 from dsp.windows import Windows
 
 # Surrogates of a movement as steady as a clock are that movement, and can show nothing.

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp import derivations
 from dsp.coherence import unit_phasors
 from dsp.coupling import Coupling
 from dsp.criteria import Criteria
-from dsp.derivations import Derivation
 from dsp.findings import HEART, TOO_LITTLE, unsure
-from dsp.head import montage
+from dsp.head import derivations, montage
+from dsp.head.derivations import Derivation
 from dsp.kinematic_measures import described, threshold_at
 from dsp.movement import Movement, movement_of
 from dsp.profiles import Profile

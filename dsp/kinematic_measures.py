@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from dsp import derivations
 from dsp.arrays import FloatArray
 from dsp.coherence import itc
 from dsp.coupling import Coupling
 from dsp.cross_spectra import analytic_p
-from dsp.derivations import Derivation
-from dsp.head import montage
+from dsp.head import derivations, montage
+from dsp.head.derivations import Derivation
 from dsp.recording import Recording
 from dsp.results import ChannelResult, Measures, RunResult, Verdict, laterality
 from dsp.screened import Screened

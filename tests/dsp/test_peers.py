@@ -8,8 +8,8 @@ from scipy import signal, stats
 from dsp import networks
 from dsp.coupling import Coupling
 from dsp.cross_spectra import analytic_threshold, independent_windows, squared_coherence
-from dsp.derivations import bipolar
 from dsp.group import consistent_network, intraclass_correlation
+from dsp.head.derivations import bipolar
 from dsp.visual import t2circ
 from dsp.windows import Windows
 
