@@ -7,7 +7,7 @@ import numpy as np
 
 from device.errors import InputError
 from dsp.head import montage
-from dsp.operator import REGIONS, SHIPPED, Operator, collapse, shipped_operator
+from dsp.head.operator import REGIONS, SHIPPED, Operator, collapse, shipped_operator
 
 
 def load_operator(name_or_path: str) -> Operator:

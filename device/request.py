@@ -17,7 +17,7 @@ from device.store.folder import RUN_NAMES, ExamFolder
 from dsp.analysis import ExamAnalysis, analysis_order
 from dsp.arrays import FloatArray
 from dsp.criteria import Criteria
-from dsp.operator import operator_for
+from dsp.head.operator import operator_for
 from dsp.recording import Recording, Span
 from dsp.results import ExamResult
 

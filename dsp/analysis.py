@@ -7,9 +7,9 @@ from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.findings import in_its_role
 from dsp.head import montage
+from dsp.head.operator import PARCEL_ELECTRODES, Operator, operator_for
 from dsp.interference import Interference
 from dsp.kinematic import analyze_kinematic
-from dsp.operator import PARCEL_ELECTRODES, Operator, operator_for
 from dsp.profiles import Profile
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from dsp.arrays import FloatArray
-from dsp.operator import DATA
+from dsp.head.operator import DATA
 
 
 @cache

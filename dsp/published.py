@@ -14,8 +14,8 @@ from dsp.coherence import (
     response_window,
 )
 from dsp.engine import ResponseEngine
+from dsp.head.operator import Operator
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
-from dsp.operator import Operator
 from dsp.pte import dpte_of_mixtures
 from dsp.recording import Recording
 from dsp.threads import few_at_a_time, in_threads

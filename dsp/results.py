@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from dsp.arrays import FloatArray
-from dsp.operator import Operator
+from dsp.head.operator import Operator
 from dsp.profiles import Profile
 
 CONTROL = "control"

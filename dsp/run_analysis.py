@@ -9,8 +9,8 @@ from dsp.coherence import Coherence
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.head import montage
+from dsp.head.operator import Operator
 from dsp.interference import Interference
-from dsp.operator import Operator
 from dsp.published import PublishedRun
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, ParcelResult, RunResult, laterality

@@ -10,8 +10,8 @@ from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from dsp.coherence import unit_phasors
 from dsp.criteria import Criteria
 from dsp.findings import HEART, TOO_LITTLE, unsure
+from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
-from dsp.operator import PARCEL_ELECTRODES, Operator
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, Network, ParcelResult, RunResult, Verdict
 from dsp.screened import Screened

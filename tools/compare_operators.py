@@ -20,7 +20,7 @@ from dsp import spreading_index
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.head import montage
-from dsp.operator import SHIPPED, Operator, shipped_operator
+from dsp.head.operator import SHIPPED, Operator, shipped_operator
 from dsp.published import PublishedRun
 
 RESPONSE_UV = 6

@@ -13,7 +13,7 @@ from device.exam import views
 from device.screens.render import render
 from device.settings import AmplifierSettings
 from dsp.analysis import SI_CHANCE
-from dsp.operator import shipped_operator
+from dsp.head.operator import shipped_operator
 from dsp.profiles import Profile
 from dsp.results import ExamResult, RunResult, Verdict
 from hal.screen import SIZES

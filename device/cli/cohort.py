@@ -18,7 +18,7 @@ from device.figures import rate_rows
 from device.operators import load_operator
 from device.request import Request
 from device.store.files import to_csv, to_json, write_whole
-from dsp.operator import Operator
+from dsp.head.operator import Operator
 
 _TABLES = {
     "table": "cohort.csv",

@@ -7,7 +7,7 @@ from device.cli.output import say
 from device.errors import InputError
 from device.operators import import_helsinki
 from device.store.files import to_json
-from dsp.operator import PARCEL_ELECTRODES, SHIPPED, Operator, shipped_operator
+from dsp.head.operator import PARCEL_ELECTRODES, SHIPPED, Operator, shipped_operator
 
 
 def run(args: Namespace) -> None:

@@ -6,8 +6,8 @@ from device.settings import Settings
 from device.store.folder import ExamFolder
 from dsp.analysis import ExamAnalysis
 from dsp.engine import ResponseEngine
+from dsp.head.operator import operator_for
 from dsp.interference import Interference
-from dsp.operator import operator_for
 from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, RunResult
 from dsp.run_analysis import first_result

@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 from device.report.page import GREY, INK
 from dsp.arrays import BoolArray, FloatArray
 from dsp.head import montage
-from dsp.operator import REGIONS, Operator
+from dsp.head.operator import REGIONS, Operator
 
 COLOURS = "YlOrRd"
 _RADIUS = 1.15

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from device.exam.box import Box
 from device.store.store import Store
-from dsp.operator import operator_for
+from dsp.head.operator import operator_for
 from hal.amplifier import ANALOG_COUNTS, collect
 from hal.errors import HardwareError
 from stim.guard import PressureGuard

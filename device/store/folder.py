@@ -22,7 +22,7 @@ from device.store.files import sync_folder, to_json, write_whole
 from device.store.results import About, save_report, save_result
 from dsp import Recording
 from dsp.criteria import Criteria
-from dsp.operator import operator_for
+from dsp.head.operator import operator_for
 from dsp.profiles import Profile
 from dsp.results import ExamResult
 from hal.clock import Clock

@@ -12,7 +12,7 @@ from device.settings import AmplifierSettings, ExamSettings, Settings, StimulusS
 from device.sim.box import SimBox
 from dsp import analyze_exam
 from dsp.analysis import ExamAnalysis
-from dsp.operator import operator_for
+from dsp.head.operator import operator_for
 from hal.clock import SimClock
 from hal.eeg.cyton_emulator import CytonBoard
 from stim.guard import PressureSettings

@@ -5,7 +5,7 @@ import pytest
 
 from dsp import analyze_exam
 from dsp.head import montage
-from dsp.operator import SHIPPED, operator_for, shipped_operator
+from dsp.head.operator import SHIPPED, operator_for, shipped_operator
 from tests.runs import make_run
 
 

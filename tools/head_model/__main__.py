@@ -1,10 +1,10 @@
-"""Writes dsp/data: the inverse operators, and the scalp patterns of cortical patches."""
+"""Writes dsp/head/data: the inverse operators, and the scalp patterns of cortical patches."""
 
 import mne
 import numpy as np
 
 from dsp.arrays import FloatArray
-from dsp.operator import DATA, SHIPPED, Operator, collapse
+from dsp.head.operator import DATA, SHIPPED, Operator, collapse
 from tools.head_model import inverse, parcels
 from tools.head_model.anatomy import MIRROR, Head, build_head
 from tools.head_model.forward import lead_field

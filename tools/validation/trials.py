@@ -16,7 +16,7 @@ from dsp.coherence import analytic_signal, from_wavelet_itc, response_window, un
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.head import montage
-from dsp.operator import operator_for
+from dsp.head.operator import operator_for
 from dsp.published import PublishedRun
 from dsp.results import Verdict
 from dsp.verdict import decide_hand
