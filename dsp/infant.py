@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import signal
 
-from dsp import patches
 from dsp.arrays import FloatArray
+from dsp.head import patches
 
 _LATENCY_S = 0.09
 _WAVE_S = 0.28  # each movement of the fingers evokes one biphasic wave of this length

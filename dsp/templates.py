@@ -5,9 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from dsp import patches
 from dsp.arrays import FloatArray
-from dsp.head import montage
+from dsp.head import montage, patches
 
 _SPREAD_MM = 14  # of a response around the hand area, in a brain 106 mm long
 _SHARES = 0.9, 0.06, 0.04  # the expected side, the other side (swapped hands), anywhere

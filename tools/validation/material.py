@@ -10,9 +10,9 @@ import numpy as np
 from scipy import signal
 
 from device.formats.reader import read_recording
-from dsp import Recording, patches
+from dsp import Recording
 from dsp.arrays import FloatArray
-from dsp.head import montage
+from dsp.head import montage, patches
 from stim.schedule import RATE_HZ, make_schedule
 
 LONGEST_S = 240
