@@ -12,7 +12,7 @@ from scipy.linalg import null_space
 from scipy.special import i0e
 
 from dsp.arrays import ComplexArray, FloatArray, IntArray, middle
-from dsp.templates import Templates
+from dsp.head.templates import Templates
 
 # An epoch holds two cycles, so bin k of its spectrum lies at k/2 times the movement rate.
 BINS = np.array([2, 3, 4, 5, 6, 7, 8, 12, 16])

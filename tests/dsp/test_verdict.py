@@ -11,7 +11,7 @@ from dsp import analyze_exam, evidence
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.head import montage
-from dsp.templates import templates_for
+from dsp.head.templates import templates_for
 from dsp.verdict import decide_hand
 from stim.schedule import make_schedule
 from tests.runs import make_run, trigger_line
