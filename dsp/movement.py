@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from dsp import filters
 from dsp.arrays import FloatArray
+from dsp.prepare import filters
 from dsp.profiles import ADULT_RATE_HZ, Profile
 from dsp.recording import Recording
 from dsp.triggers import steady_rate_hz

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from dsp import filters
 from dsp.arrays import BoolArray, FloatArray
 from dsp.coherence import (
     EPOCH_END_S,
@@ -16,6 +15,7 @@ from dsp.coherence import (
 from dsp.engine import ResponseEngine
 from dsp.head.operator import Operator
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
+from dsp.prepare import filters
 from dsp.pte import dpte_of_mixtures
 from dsp.recording import Recording
 from dsp.threads import few_at_a_time, in_threads

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtri
 
-from dsp import filters
 from dsp.arrays import ComplexArray, FloatArray, IntArray
 from dsp.heart import beats_of_run
+from dsp.prepare import filters
 from dsp.quality import Screening
 from dsp.recording import Recording
 from dsp.stats import ALPHA

@@ -22,8 +22,8 @@ from device.formats.source import MOST_SAMPLES, Signal, Source
 from device.formats.spans import artefact_spans
 from device.formats.trigger_search import Trigger, find_trigger
 from dsp.arrays import FloatArray
-from dsp.filters import ANALYSIS_FS, LOWEST_FS
 from dsp.head import montage
+from dsp.prepare.filters import ANALYSIS_FS, LOWEST_FS
 from dsp.profiles import ADULT_RATE_HZ, Profile
 from dsp.recording import Recording, Span
 from dsp.triggers import EdgeFinder

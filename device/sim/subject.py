@@ -6,10 +6,11 @@ import numpy as np
 
 from device.errors import InputError
 from device.settings import AmplifierSettings
-from dsp import Recording, filters
+from dsp import Recording
 from dsp.arrays import FloatArray
 from dsp.head.splines import repair_matrix
 from dsp.infant import ModelledBackground, RecordedBackground, VirtualInfant
+from dsp.prepare import filters
 
 SCENARIOS = {
     "healthy": {"right": 6.0, "left": 5.5},  # microvolts at the response frequency

@@ -6,8 +6,8 @@ import pytest
 from scipy import io, signal, stats
 
 import dsp
-from dsp import filters
 from dsp.head import montage, splines
+from dsp.prepare import filters
 from dsp.stats import fdr_adjusted, rayleigh_p
 
 

@@ -11,7 +11,8 @@ from unittest import mock
 
 import numpy as np
 
-from dsp import filters, pte
+from dsp import pte
+from dsp.prepare import filters
 from tests.runs import make_run, write_edf
 
 CKCBOX = [sys.executable, "-m", "device"]

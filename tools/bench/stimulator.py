@@ -14,7 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dsp import directed_pte, filters
+from dsp import directed_pte
+from dsp.prepare import filters
 from stim.outputs import Wiring
 from stim.schedule import RATE_HZ
 from tools.emulated_box import emulate_pi

@@ -1,0 +1,1 @@
+"""From samples to clean epochs: filters, triggers, screening and the heart."""
