@@ -7,9 +7,9 @@ from scipy import signal
 
 from dsp.arrays import FloatArray
 from dsp.prepare import filters
+from dsp.prepare.triggers import steady_rate_hz
 from dsp.profiles import ADULT_RATE_HZ, Profile
 from dsp.recording import Recording
-from dsp.triggers import steady_rate_hz
 
 _SEARCH_HZ = (0.6, 3.6)
 _NEAR = 0.15  # of the rate

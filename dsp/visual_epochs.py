@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.arrays import FloatArray, IntArray
+from dsp.prepare.triggers import steady_rate_hz
 from dsp.recording import Recording
-from dsp.triggers import steady_rate_hz
 
 _EPOCH_S, _TRIAL_EPOCH_S = 1.0, 0.5
 _TOLERANCE = 0.25  # of the time between triggers, which may be only a few samples

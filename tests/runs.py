@@ -6,7 +6,7 @@ import numpy as np
 from dsp import Recording
 from dsp.head import montage
 from dsp.infant import ModelledBackground, VirtualInfant
-from dsp.triggers import find_onsets
+from dsp.prepare.triggers import find_onsets
 from stim.schedule import make_schedule
 
 

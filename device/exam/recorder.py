@@ -17,8 +17,8 @@ from dsp.arrays import BoolArray, FloatArray
 from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.interference import Interference
+from dsp.prepare.triggers import EdgeFinder
 from dsp.recording import Span
-from dsp.triggers import EdgeFinder
 from hal.amplifier import ANALOG_COUNTS, Samples
 from stim.events import Edge, Event, Pressure
 from stim.timing import EDGE_COLUMNS, edge_row

@@ -24,9 +24,9 @@ from device.formats.trigger_search import Trigger, find_trigger
 from dsp.arrays import FloatArray
 from dsp.head import montage
 from dsp.prepare.filters import ANALYSIS_FS, LOWEST_FS
+from dsp.prepare.triggers import EdgeFinder
 from dsp.profiles import ADULT_RATE_HZ, Profile
 from dsp.recording import Recording, Span
-from dsp.triggers import EdgeFinder
 from stim.schedule import RATE_HZ
 
 _RATE_TOLERANCE, _MULTIPLE_TOLERANCE = 0.05, 0.005

@@ -11,7 +11,7 @@ from device.formats import marks
 from device.formats.labels import is_physiological, lead_of, simplified
 from device.formats.source import Signal, Source
 from dsp.arrays import FloatArray
-from dsp.triggers import EdgeFinder, find_onsets, has_two_levels, steady_rate_hz
+from dsp.prepare.triggers import EdgeFinder, find_onsets, has_two_levels, steady_rate_hz
 
 _LIKELY = re.compile(r"trig|stim|inflat|valve|pump|ttl|status|marker|d11|\bon\b", re.I)
 _NEAR = 0.1

@@ -9,7 +9,7 @@ from dsp import analyze_exam
 from dsp.cadence import Cadence
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
-from dsp.triggers import EdgeFinder
+from dsp.prepare.triggers import EdgeFinder
 from tests.runs import make_run, trigger_line
 
 PERIOD = 1 / 1.78
