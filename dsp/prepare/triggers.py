@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsp.arrays import FloatArray
-from dsp.cadence import LONGEST_PERIOD_S, TOLERANCE
+from dsp.prepare.cadence import LONGEST_PERIOD_S, TOLERANCE
 
 _FEWEST = 4
 

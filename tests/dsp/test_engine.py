@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsp import analyze_exam
-from dsp.cadence import Cadence
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
+from dsp.prepare.cadence import Cadence
 from dsp.prepare.triggers import EdgeFinder
 from tests.runs import make_run, trigger_line
 
