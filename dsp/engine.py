@@ -22,9 +22,9 @@ from dsp.heart import WINDOW_S, Heart
 from dsp.interference import Interference
 from dsp.prepare.cadence import Cadence, Epoch
 from dsp.prepare.filters import CausalFilter
+from dsp.prepare.ring import Ring
 from dsp.quality import Screening
 from dsp.recording import Recording, Span
-from dsp.ring import Ring
 
 _REACH_S = 24  # how far back an epoch may start when the triggers first show it
 _SLICE_S = 8
