@@ -23,7 +23,7 @@ from dsp.interference import Interference
 from dsp.prepare.cadence import Cadence, Epoch
 from dsp.prepare.filters import CausalFilter
 from dsp.prepare.ring import Ring
-from dsp.quality import Screening
+from dsp.prepare.screening import Screening
 from dsp.recording import Recording, Span
 
 _REACH_S = 24  # how far back an epoch may start when the triggers first show it

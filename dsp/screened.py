@@ -8,7 +8,7 @@ from scipy.special import chdtri
 from dsp.arrays import ComplexArray, FloatArray, IntArray
 from dsp.heart import beats_of_run
 from dsp.prepare import filters
-from dsp.quality import Screening
+from dsp.prepare.screening import Screening
 from dsp.recording import Recording
 from dsp.stats import ALPHA
 from dsp.windows import Windows
