@@ -18,10 +18,10 @@ from dsp.coherence import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasor
 from dsp.criteria import Criteria
 from dsp.detector import FEWEST_EPOCHS, Detector, Look
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
-from dsp.heart import WINDOW_S, Heart
 from dsp.interference import Interference
 from dsp.prepare.cadence import Cadence, Epoch
 from dsp.prepare.filters import CausalFilter
+from dsp.prepare.heart import WINDOW_S, Heart
 from dsp.prepare.ring import Ring
 from dsp.prepare.screening import Screening
 from dsp.recording import Recording, Span

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from dsp.arrays import ComplexArray, FloatArray, IntArray
-from dsp.heart import beats_of_run
 from dsp.prepare import filters
+from dsp.prepare.heart import beats_of_run
 from dsp.prepare.screening import Screening
 from dsp.recording import Recording
 from dsp.stats import ALPHA
