@@ -15,7 +15,7 @@ from dsp.cross_spectra import (
     surrogate_spectra,
 )
 from dsp.head.derivations import Derivation
-from dsp.windows import Windows
+from dsp.prepare.windows import Windows
 
 # Surrogates of a movement as steady as a clock are that movement, and can show nothing.
 _TOO_ALIKE = 0.7

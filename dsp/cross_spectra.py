@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from dsp.arrays import ComplexArray, FloatArray
-from dsp.windows import Windows
+from dsp.prepare.windows import Windows
 
 SURROGATES = 1000
 _BATCH_SAMPLES = 2_000_000

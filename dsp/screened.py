@@ -9,9 +9,9 @@ from dsp.arrays import ComplexArray, FloatArray, IntArray
 from dsp.prepare import filters
 from dsp.prepare.heart import beats_of_run
 from dsp.prepare.screening import Screening
+from dsp.prepare.windows import Windows
 from dsp.recording import Recording
 from dsp.stats import ALPHA
-from dsp.windows import Windows
 
 _LEAST_LOCKING = 0.1
 

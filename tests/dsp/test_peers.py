@@ -10,8 +10,8 @@ from dsp.coupling import Coupling
 from dsp.cross_spectra import analytic_threshold, independent_windows, squared_coherence
 from dsp.group import consistent_network, intraclass_correlation
 from dsp.head.derivations import bipolar
+from dsp.prepare.windows import Windows
 from dsp.visual import t2circ
-from dsp.windows import Windows
 
 WINDOWS = Windows(np.arange(0, 5801, 40), 200, 100)
 
