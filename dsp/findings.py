@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from dsp.prepare.whole_run import Screened
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, RunResult, Verdict
-from dsp.screened import Screened
 
 TOO_LITTLE = "Too little clean signal: check the leads, and record for longer"
 HEART = "The heartbeat keeps step with the stimulus: repeat, or change the rate"

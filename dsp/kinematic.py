@@ -12,11 +12,11 @@ from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
 from dsp.kinematic_measures import described, threshold_at
 from dsp.movement import Movement, movement_of
+from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.profiles import Profile
 from dsp.recording import Recording
 from dsp.results import CONTROL, RunResult, Verdict
-from dsp.screened import Screened
 from dsp.stats import ALPHA
 
 _FS = 125

@@ -8,10 +8,10 @@ from dsp.coupling import Coupling
 from dsp.cross_spectra import analytic_p
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
+from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.recording import Recording
 from dsp.results import ChannelResult, Measures, RunResult, Verdict, laterality
-from dsp.screened import Screened
 from dsp.stats import ALPHA, PAPERS_ALPHA
 
 
