@@ -11,7 +11,7 @@ from dsp.findings import HEART, TOO_LITTLE, unsure
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
 from dsp.kinematic_measures import described, threshold_at
-from dsp.movement import Movement, movement_of
+from dsp.prepare.movement import Movement, movement_of
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.profiles import Profile
