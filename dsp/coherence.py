@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.signal import oaconvolve
 
 from dsp.arrays import BoolArray, ComplexArray, FloatArray
-from dsp.stats import fdr_significant, rayleigh_p
+from dsp.measures.significance import fdr_significant, rayleigh_p
 
 EPOCH_START_S = -0.2
 EPOCH_END_S = 0.9

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from dsp.arrays import BoolArray, FloatArray
-from dsp.stats import PAPERS_ALPHA, fdr_significant
+from dsp.measures.significance import PAPERS_ALPHA, fdr_significant
 
 _STRONGEST = {True: 0.05, False: 0.2}  # directed (Ahtola et al. 2022), or not (2020)
 

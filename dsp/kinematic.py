@@ -11,13 +11,13 @@ from dsp.findings import HEART, TOO_LITTLE, unsure
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
 from dsp.kinematic_measures import described, threshold_at
+from dsp.measures.significance import ALPHA
 from dsp.prepare.movement import Movement, movement_of
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.profiles import Profile
 from dsp.recording import Recording
 from dsp.results import CONTROL, RunResult, Verdict
-from dsp.stats import ALPHA
 
 _FS = 125
 _STEP = 0.2  # of a window

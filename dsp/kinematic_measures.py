@@ -8,11 +8,11 @@ from dsp.coupling import Coupling
 from dsp.cross_spectra import analytic_p
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
+from dsp.measures.significance import ALPHA, PAPERS_ALPHA
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.recording import Recording
 from dsp.results import ChannelResult, Measures, RunResult, Verdict, laterality
-from dsp.stats import ALPHA, PAPERS_ALPHA
 
 
 def threshold_at(coupling: Coupling, kind: str, manual: bool, alpha: float) -> float:

@@ -11,10 +11,10 @@ from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.operator import Operator
 from dsp.interference import Interference
+from dsp.measures.significance import fdr_significant
 from dsp.published import PublishedRun
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, ParcelResult, RunResult, laterality
-from dsp.stats import fdr_significant
 from dsp.verdict import decide_control, decide_hand
 
 

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dsp.stats import ALPHA
+from dsp.measures.significance import ALPHA
 
 _SOURCES = 4
 

@@ -12,12 +12,12 @@ from dsp.criteria import Criteria
 from dsp.findings import HEART, TOO_LITTLE, unsure
 from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
+from dsp.measures.significance import ALPHA, PAPERS_ALPHA, fdr_adjusted
 from dsp.prepare.stimulus_cycles import cut_epochs
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, Network, ParcelResult, RunResult, Verdict
-from dsp.stats import ALPHA, PAPERS_ALPHA, fdr_adjusted
 
 _BEST_EPOCHS = 60
 _LEAST_GAZE = 0.35

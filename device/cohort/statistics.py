@@ -13,7 +13,7 @@ from device.cohort.pooled import Cohort, Exam, Record
 from dsp.arrays import FloatArray
 from dsp.group import intraclass_correlation
 from dsp.head import montage
-from dsp.stats import fdr_adjusted
+from dsp.measures.significance import fdr_adjusted
 
 BOTH_HANDS = "both hands"
 _FEWEST, _EXACT_UP_TO = 3, 7

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import chdtri
 
 from dsp.arrays import ComplexArray, FloatArray, IntArray
+from dsp.measures.significance import ALPHA
 from dsp.prepare import filters
 from dsp.prepare.heart import beats_of_run
 from dsp.prepare.screening import Screening
 from dsp.prepare.windows import Windows
 from dsp.recording import Recording
-from dsp.stats import ALPHA
 
 _LEAST_LOCKING = 0.1
 

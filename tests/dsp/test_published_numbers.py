@@ -7,8 +7,8 @@ from scipy import io, signal, stats
 
 import dsp
 from dsp.head import montage, splines
+from dsp.measures.significance import fdr_adjusted, rayleigh_p
 from dsp.prepare import filters
-from dsp.stats import fdr_adjusted, rayleigh_p
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""From epochs to numbers, and the tests of those numbers."""
