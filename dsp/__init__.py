@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from dsp.analysis import analyze_exam
-    from dsp.coherence import phase_coherence
+    from dsp.measures.phase_locking import phase_coherence
     from dsp.pte import directed_pte
     from dsp.recording import Recording
     from dsp.spreading import spreading_index
@@ -15,7 +15,7 @@ _MODULES = {
     "Recording": "dsp.recording",
     "analyze_exam": "dsp.analysis",
     "directed_pte": "dsp.pte",
-    "phase_coherence": "dsp.coherence",
+    "phase_coherence": "dsp.measures.phase_locking",
     "spreading_index": "dsp.spreading",
 }
 

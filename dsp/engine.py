@@ -14,11 +14,11 @@ import numpy as np
 
 from dsp import evidence
 from dsp.arrays import BoolArray, FloatArray
-from dsp.coherence import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasors
 from dsp.criteria import Criteria
 from dsp.detector import FEWEST_EPOCHS, Detector, Look
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
 from dsp.interference import Interference
+from dsp.measures.phase_locking import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasors
 from dsp.prepare.cadence import Cadence, Epoch
 from dsp.prepare.filters import CausalFilter
 from dsp.prepare.heart import WINDOW_S, Heart

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dsp.arrays import FloatArray
-from dsp.coherence import itc
 from dsp.coupling import Coupling
 from dsp.cross_spectra import analytic_p
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
+from dsp.measures.phase_locking import itc
 from dsp.measures.significance import ALPHA, PAPERS_ALPHA
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows

@@ -3,7 +3,10 @@
 import numpy as np
 
 from dsp.arrays import BoolArray, FloatArray
-from dsp.coherence import (
+from dsp.engine import ResponseEngine
+from dsp.head.operator import Operator
+from dsp.head.splines import repair_matrix, repaired_csd_matrix
+from dsp.measures.phase_locking import (
     EPOCH_END_S,
     EPOCH_START_S,
     Coherence,
@@ -12,9 +15,6 @@ from dsp.coherence import (
     itc,
     response_window,
 )
-from dsp.engine import ResponseEngine
-from dsp.head.operator import Operator
-from dsp.head.splines import repair_matrix, repaired_csd_matrix
 from dsp.prepare import filters
 from dsp.pte import dpte_of_mixtures
 from dsp.recording import Recording

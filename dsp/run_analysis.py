@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsp.arrays import BoolArray
-from dsp.coherence import Coherence
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.operator import Operator
 from dsp.interference import Interference
+from dsp.measures.phase_locking import Coherence
 from dsp.measures.significance import fdr_significant
 from dsp.published import PublishedRun
 from dsp.recording import Recording

@@ -7,11 +7,11 @@ from scipy.special import fdtrc
 
 from dsp import networks
 from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from dsp.coherence import unit_phasors
 from dsp.criteria import Criteria
 from dsp.findings import HEART, TOO_LITTLE, unsure
 from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
+from dsp.measures.phase_locking import unit_phasors
 from dsp.measures.significance import ALPHA, PAPERS_ALPHA, fdr_adjusted
 from dsp.prepare.stimulus_cycles import cut_epochs
 from dsp.prepare.whole_run import Screened

@@ -12,11 +12,16 @@ from device.settings import ExamSettings, Settings
 from device.sim.box import SimBox
 from device.store.folder import ExamFolder
 from dsp import Recording, spreading_index
-from dsp.coherence import analytic_signal, from_wavelet_itc, response_window, unit_phasors
 from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.operator import operator_for
+from dsp.measures.phase_locking import (
+    analytic_signal,
+    from_wavelet_itc,
+    response_window,
+    unit_phasors,
+)
 from dsp.published import PublishedRun
 from dsp.results import Verdict
 from dsp.verdict import decide_hand
