@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp.coupling import Coupling
 from dsp.criteria import Criteria
 from dsp.findings import HEART, TOO_LITTLE, unsure
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
 from dsp.kinematic_measures import described, threshold_at
+from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import unit_phasors
 from dsp.measures.significance import ALPHA
 from dsp.prepare.movement import Movement, movement_of
