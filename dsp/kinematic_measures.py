@@ -3,9 +3,9 @@
 import numpy as np
 
 from dsp.arrays import FloatArray
-from dsp.cross_spectra import analytic_p
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
+from dsp.measures.chance_coherence import analytic_p
 from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import itc
 from dsp.measures.significance import ALPHA, PAPERS_ALPHA

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from dsp.arrays import ComplexArray, FloatArray
-from dsp.cross_spectra import (
+from dsp.head.derivations import Derivation
+from dsp.measures.chance_coherence import (
     SURROGATES,
     analytic_p,
     analytic_threshold,
@@ -14,7 +15,6 @@ from dsp.cross_spectra import (
     squared_coherence,
     surrogate_spectra,
 )
-from dsp.head.derivations import Derivation
 from dsp.prepare.windows import Windows
 
 # Surrogates of a movement as steady as a clock are that movement, and can show nothing.

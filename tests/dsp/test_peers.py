@@ -6,9 +6,9 @@ import pytest
 from scipy import signal, stats
 
 from dsp import networks
-from dsp.cross_spectra import analytic_threshold, independent_windows, squared_coherence
 from dsp.group import consistent_network, intraclass_correlation
 from dsp.head.derivations import bipolar
+from dsp.measures.chance_coherence import analytic_threshold, independent_windows, squared_coherence
 from dsp.measures.movement_coherence import Coupling
 from dsp.prepare.windows import Windows
 from dsp.visual import t2circ
