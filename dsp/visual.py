@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import fdtrc
 
-from dsp import networks
 from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from dsp.criteria import Criteria
 from dsp.findings import HEART, TOO_LITTLE, unsure
@@ -13,6 +12,7 @@ from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
 from dsp.measures.phase_locking import unit_phasors
 from dsp.measures.significance import ALPHA, PAPERS_ALPHA, fdr_adjusted
+from dsp.networks import wpli as networks
 from dsp.prepare.stimulus_cycles import cut_epochs
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows

@@ -1,0 +1,1 @@
+"""How places relate to each other: flow, spread and graphs."""
