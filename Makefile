@@ -24,10 +24,10 @@ operators: .venv/.head
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.base: pyproject.toml dsp/pte_kernel.c | $(BIN)/python
+.venv/.base: pyproject.toml dsp/networks/pte_kernel.c | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.%: pyproject.toml dsp/pte_kernel.c | $(BIN)/python
+.venv/.%: pyproject.toml dsp/networks/pte_kernel.c | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dsp.analysis import analyze_exam
     from dsp.measures.phase_locking import phase_coherence
-    from dsp.pte import directed_pte
+    from dsp.networks.pte import directed_pte
     from dsp.recording import Recording
     from dsp.spreading import spreading_index
 
@@ -14,7 +14,7 @@ __all__ = ["Recording", "analyze_exam", "directed_pte", "phase_coherence", "spre
 _MODULES = {
     "Recording": "dsp.recording",
     "analyze_exam": "dsp.analysis",
-    "directed_pte": "dsp.pte",
+    "directed_pte": "dsp.networks.pte",
     "phase_coherence": "dsp.measures.phase_locking",
     "spreading_index": "dsp.spreading",
 }

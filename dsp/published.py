@@ -15,8 +15,8 @@ from dsp.measures.phase_locking import (
     itc,
     response_window,
 )
+from dsp.networks.pte import dpte_of_mixtures
 from dsp.prepare import filters
-from dsp.pte import dpte_of_mixtures
 from dsp.recording import Recording
 from dsp.threads import few_at_a_time, in_threads
 

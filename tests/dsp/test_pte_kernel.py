@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import hilbert
 
-from dsp import pte
+from dsp.networks import pte
 from dsp.prepare import filters
 
 pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")

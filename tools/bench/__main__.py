@@ -13,7 +13,8 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from dsp import pte, threads
+from dsp import threads
+from dsp.networks import pte
 from tools.bench import analysis, service
 
 BASELINE = Path(__file__).parents[3] / "shared" / "tools" / "baseline"

@@ -11,7 +11,7 @@ from unittest import mock
 
 import numpy as np
 
-from dsp import pte
+from dsp.networks import pte
 from dsp.prepare import filters
 from tests.runs import make_run, write_edf
 
