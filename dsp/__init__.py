@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from dsp.analysis import analyze_exam
     from dsp.measures.phase_locking import phase_coherence
     from dsp.networks.pte import directed_pte
+    from dsp.networks.spreading_index import spreading_index
     from dsp.recording import Recording
-    from dsp.spreading import spreading_index
 
 __all__ = ["Recording", "analyze_exam", "directed_pte", "phase_coherence", "spreading_index"]
 _MODULES = {
@@ -16,7 +16,7 @@ _MODULES = {
     "analyze_exam": "dsp.analysis",
     "directed_pte": "dsp.networks.pte",
     "phase_coherence": "dsp.measures.phase_locking",
-    "spreading_index": "dsp.spreading",
+    "spreading_index": "dsp.networks.spreading_index",
 }
 
 if not TYPE_CHECKING:
