@@ -11,8 +11,8 @@ import numpy as np
 
 from device.cohort.facts import Facts
 from device.cohort.work import Analysed
-from dsp.group import ConsistentNetwork, consistent_network
 from dsp.head.operator import REGIONS, Operator
+from dsp.networks.consistent import ConsistentNetwork, consistent_network
 from dsp.profiles import Profile
 from dsp.results import CONTROL, Verdict
 

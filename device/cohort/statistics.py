@@ -11,9 +11,9 @@ from scipy import stats
 
 from device.cohort.pooled import Cohort, Exam, Record
 from dsp.arrays import FloatArray
-from dsp.group import intraclass_correlation
 from dsp.head import montage
 from dsp.measures.significance import fdr_adjusted
+from dsp.networks.consistent import intraclass_correlation
 
 BOTH_HANDS = "both hands"
 _FEWEST, _EXACT_UP_TO = 3, 7

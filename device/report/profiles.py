@@ -5,7 +5,7 @@ import numpy as np
 from device.report.clinician import run_title
 from device.report.maps import COLOURS, network_map, parcel_map
 from device.report.page import COLUMN, GREY, MARGIN, PLOT, WIDTH, Page
-from dsp.group import strongest_edges
+from dsp.networks.consistent import strongest_edges
 from dsp.results import ExamResult, RunResult
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from dsp.group import consistent_network, intraclass_correlation
 from dsp.head.derivations import bipolar
 from dsp.measures.chance_coherence import analytic_threshold, independent_windows, squared_coherence
 from dsp.measures.movement_coherence import Coupling
 from dsp.networks import wpli as networks
+from dsp.networks.consistent import consistent_network, intraclass_correlation
 from dsp.prepare.windows import Windows
 from dsp.visual import t2circ
 
