@@ -15,7 +15,7 @@ from dsp.measures.significance import fdr_significant
 from dsp.published import PublishedRun
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, ParcelResult, RunResult, laterality
-from dsp.verdict import decide_control, decide_hand
+from dsp.verdict.reasons import decide_control, decide_hand
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from dsp.engine import ResponseEngine
 from dsp.interference import Interference
 from dsp.profiles import Profile
 from dsp.results import CONTROL
-from dsp.verdict import bad_electrodes, is_settled
+from dsp.verdict.reasons import bad_electrodes, is_settled
 from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError

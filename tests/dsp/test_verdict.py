@@ -12,7 +12,7 @@ from dsp.criteria import Criteria
 from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.templates import templates_for
-from dsp.verdict import decide_hand
+from dsp.verdict.reasons import decide_hand
 from stim.schedule import make_schedule
 from tests.runs import make_run, trigger_line
 from tools.validation import trials

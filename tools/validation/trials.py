@@ -24,7 +24,7 @@ from dsp.measures.phase_locking import (
 )
 from dsp.published import PublishedRun
 from dsp.results import Verdict
-from dsp.verdict import decide_hand
+from dsp.verdict.reasons import decide_hand
 from hal.clock import SimClock
 from hal.sim_amplifier import SimAmplifier
 from stim.schedule import RATE_HZ

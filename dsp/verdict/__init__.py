@@ -1,0 +1,1 @@
+"""From numbers to a decision: the evidence, the guards and the reasons."""
