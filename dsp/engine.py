@@ -12,7 +12,6 @@ from math import ceil
 
 import numpy as np
 
-from dsp import evidence
 from dsp.arrays import BoolArray, FloatArray
 from dsp.criteria import Criteria
 from dsp.detector import FEWEST_EPOCHS, Detector, Look
@@ -25,6 +24,7 @@ from dsp.prepare.heart import WINDOW_S, Heart
 from dsp.prepare.ring import Ring
 from dsp.prepare.screening import Screening
 from dsp.recording import Recording, Span
+from dsp.verdict import evidence
 
 _REACH_S = 24  # how far back an epoch may start when the triggers first show it
 _SLICE_S = 8

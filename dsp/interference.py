@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.arrays import ComplexArray, IntArray
-from dsp.evidence import BINS, RESPONSE, Nuisance
+from dsp.verdict.evidence import BINS, RESPONSE, Nuisance
 
 _HARMONICS = np.flatnonzero(BINS % 2 == 0)
 _DRAWS = 999

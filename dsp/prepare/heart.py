@@ -10,10 +10,10 @@ from scipy import signal
 from scipy.ndimage import uniform_filter1d
 
 from dsp.arrays import BoolArray, FloatArray, IntArray, middle
-from dsp.evidence import Nuisance
 from dsp.head import montage
 from dsp.prepare import filters
 from dsp.prepare.cadence import Epoch
+from dsp.verdict.evidence import Nuisance
 
 WINDOW_S = 9.0
 _SHARP_HZ = 9  # a QRS complex has much of its power above this, and a newborn's EEG little
