@@ -8,13 +8,13 @@ from dsp.engine import ResponseEngine
 from dsp.findings import in_its_role
 from dsp.head import montage
 from dsp.head.operator import PARCEL_ELECTRODES, Operator, operator_for
-from dsp.interference import Interference
 from dsp.kinematic import analyze_kinematic
 from dsp.networks.spreading_index import spreading_index
 from dsp.profiles import Profile
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
 from dsp.run_analysis import MeasuredRun, first_result, measure
+from dsp.verdict.interference import Interference
 from dsp.visual import analyze_visual
 
 SI_EPOCHS = 40

@@ -7,10 +7,10 @@ import numpy as np
 
 from dsp.arrays import BoolArray, ComplexArray, IntArray
 from dsp.head.templates import templates_for
-from dsp.interference import Interference, follows_the_pump
 from dsp.prepare.cadence import Epoch
 from dsp.prepare.heart import Heart
 from dsp.verdict.evidence import RESPONSE, Evidence, weigh
+from dsp.verdict.interference import Interference, follows_the_pump
 
 FEWEST_EPOCHS = 8
 # Without a response, a likelihood ratio ever reaches 150 in at most 1 run in 150 (Ville's

@@ -7,10 +7,10 @@ from device.store.folder import ExamFolder
 from dsp.analysis import ExamAnalysis
 from dsp.engine import ResponseEngine
 from dsp.head.operator import operator_for
-from dsp.interference import Interference
 from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, RunResult
 from dsp.run_analysis import first_result
+from dsp.verdict.interference import Interference
 
 
 class LiveAnalysis:

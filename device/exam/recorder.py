@@ -16,9 +16,9 @@ from device.formats.source import Annotation
 from dsp.arrays import BoolArray, FloatArray
 from dsp.engine import ResponseEngine
 from dsp.head import montage
-from dsp.interference import Interference
 from dsp.prepare.triggers import EdgeFinder
 from dsp.recording import Span
+from dsp.verdict.interference import Interference
 from hal.amplifier import ANALOG_COUNTS, Samples
 from stim.events import Edge, Event, Pressure
 from stim.timing import EDGE_COLUMNS, edge_row

@@ -8,8 +8,8 @@ from dsp.criteria import Criteria
 from dsp.detector import FEWEST_EPOCHS, Look
 from dsp.engine import ResponseEngine
 from dsp.head import montage
-from dsp.interference import Interference
 from dsp.results import RunResult, Verdict
+from dsp.verdict.interference import Interference
 
 _FAIL_NEEDS_S = 55  # of clean data: the paper found some responses only after this long
 _GIVE_UP_S = 110  # and all of them by this time
