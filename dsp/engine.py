@@ -14,7 +14,6 @@ import numpy as np
 
 from dsp.arrays import BoolArray, FloatArray
 from dsp.criteria import Criteria
-from dsp.detector import FEWEST_EPOCHS, Detector, Look
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
 from dsp.measures.phase_locking import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasors
 from dsp.prepare.cadence import Cadence, Epoch
@@ -25,6 +24,7 @@ from dsp.prepare.screening import Screening
 from dsp.recording import Recording, Span
 from dsp.verdict import evidence
 from dsp.verdict.interference import Interference
+from dsp.verdict.sequential import FEWEST_EPOCHS, Detector, Look
 
 _REACH_S = 24  # how far back an epoch may start when the triggers first show it
 _SLICE_S = 8

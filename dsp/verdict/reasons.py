@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.criteria import Criteria
-from dsp.detector import FEWEST_EPOCHS, Look
 from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.results import RunResult, Verdict
 from dsp.verdict.interference import Interference
+from dsp.verdict.sequential import FEWEST_EPOCHS, Look
 
 _FAIL_NEEDS_S = 55  # of clean data: the paper found some responses only after this long
 _GIVE_UP_S = 110  # and all of them by this time
