@@ -3,7 +3,6 @@
 import numpy as np
 
 from dsp.arrays import BoolArray, FloatArray
-from dsp.engine import ResponseEngine
 from dsp.head.operator import Operator
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
 from dsp.measures.phase_locking import (
@@ -19,6 +18,7 @@ from dsp.networks.pte import dpte_of_mixtures
 from dsp.prepare import filters
 from dsp.recording import Recording
 from dsp.threads import few_at_a_time, in_threads
+from dsp.verdict.engine import ResponseEngine
 
 
 class PublishedRun:

@@ -6,7 +6,6 @@ import numpy as np
 
 from dsp.arrays import BoolArray
 from dsp.criteria import Criteria
-from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.operator import Operator
 from dsp.measures.phase_locking import Coherence
@@ -14,6 +13,7 @@ from dsp.measures.significance import fdr_significant
 from dsp.published import PublishedRun
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, ParcelResult, RunResult, laterality
+from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
 from dsp.verdict.reasons import decide_control, decide_hand
 

@@ -18,10 +18,10 @@ from device.formats.reader import read_recording
 from device.operators import import_helsinki
 from dsp import spreading_index
 from dsp.criteria import Criteria
-from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.operator import SHIPPED, Operator, shipped_operator
 from dsp.published import PublishedRun
+from dsp.verdict.engine import ResponseEngine
 
 RESPONSE_UV = 6
 

@@ -5,11 +5,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from device.settings import Settings
 from device.store.folder import ExamFolder
 from dsp.analysis import ExamAnalysis
-from dsp.engine import ResponseEngine
 from dsp.head.operator import operator_for
 from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, RunResult
 from dsp.run_analysis import first_result
+from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
 
 

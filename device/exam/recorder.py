@@ -14,10 +14,10 @@ from device.formats import marks
 from device.formats.bdf_writer import BdfWriter, SignalHeader
 from device.formats.source import Annotation
 from dsp.arrays import BoolArray, FloatArray
-from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.prepare.triggers import EdgeFinder
 from dsp.recording import Span
+from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
 from hal.amplifier import ANALOG_COUNTS, Samples
 from stim.events import Edge, Event, Pressure

@@ -8,9 +8,9 @@ from device.exam.pacing import Pacer, cue_times
 from device.exam.panel import TICK_S
 from device.exam.recorder import Recorder
 from device.exam.views import Fault, Running
-from dsp.engine import ResponseEngine
 from dsp.profiles import Profile
 from dsp.results import CONTROL
+from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
 from dsp.verdict.reasons import bad_electrodes, is_settled
 from hal.amplifier import Samples

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.criteria import Criteria
-from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.results import RunResult, Verdict
+from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
 from dsp.verdict.sequential import FEWEST_EPOCHS, Look
 

@@ -9,10 +9,10 @@ from scipy.special import i0e
 
 from dsp import analyze_exam
 from dsp.criteria import Criteria
-from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.templates import templates_for
 from dsp.verdict import evidence
+from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.reasons import decide_hand
 from stim.schedule import make_schedule
 from tests.runs import make_run, trigger_line

@@ -13,7 +13,6 @@ from device.sim.box import SimBox
 from device.store.folder import ExamFolder
 from dsp import Recording, spreading_index
 from dsp.criteria import Criteria
-from dsp.engine import ResponseEngine
 from dsp.head import montage
 from dsp.head.operator import operator_for
 from dsp.measures.phase_locking import (
@@ -24,6 +23,7 @@ from dsp.measures.phase_locking import (
 )
 from dsp.published import PublishedRun
 from dsp.results import Verdict
+from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.reasons import decide_hand
 from hal.clock import SimClock
 from hal.sim_amplifier import SimAmplifier
