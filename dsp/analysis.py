@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from dsp.criteria import Criteria
-from dsp.findings import in_its_role
 from dsp.head import montage
 from dsp.head.operator import PARCEL_ELECTRODES, Operator, operator_for
 from dsp.kinematic import analyze_kinematic
@@ -14,6 +13,7 @@ from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
 from dsp.run_analysis import MeasuredRun, first_result, measure
 from dsp.verdict.engine import ResponseEngine
+from dsp.verdict.findings import in_its_role
 from dsp.verdict.interference import Interference
 from dsp.visual import analyze_visual
 

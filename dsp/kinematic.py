@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.criteria import Criteria
-from dsp.findings import HEART, TOO_LITTLE, unsure
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
 from dsp.kinematic_measures import described, threshold_at
@@ -18,6 +17,7 @@ from dsp.prepare.windows import Windows
 from dsp.profiles import Profile
 from dsp.recording import Recording
 from dsp.results import CONTROL, RunResult, Verdict
+from dsp.verdict.findings import HEART, TOO_LITTLE, unsure
 
 _FS = 125
 _STEP = 0.2  # of a window

@@ -7,7 +7,6 @@ from scipy.special import fdtrc
 
 from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from dsp.criteria import Criteria
-from dsp.findings import HEART, TOO_LITTLE, unsure
 from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
 from dsp.measures.phase_locking import unit_phasors
@@ -18,6 +17,7 @@ from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, Network, ParcelResult, RunResult, Verdict
+from dsp.verdict.findings import HEART, TOO_LITTLE, unsure
 
 _BEST_EPOCHS = 60
 _LEAST_GAZE = 0.35
