@@ -10,7 +10,7 @@ from dsp.head import montage
 from dsp.head.operator import Operator
 from dsp.measures.phase_locking import Coherence
 from dsp.measures.significance import fdr_significant
-from dsp.published import PublishedRun
+from dsp.published.zero_phase import PublishedRun
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, ParcelResult, RunResult, laterality
 from dsp.verdict.engine import ResponseEngine

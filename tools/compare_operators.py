@@ -20,7 +20,7 @@ from dsp import spreading_index
 from dsp.criteria import Criteria
 from dsp.head import montage
 from dsp.head.operator import SHIPPED, Operator, shipped_operator
-from dsp.published import PublishedRun
+from dsp.published.zero_phase import PublishedRun
 from dsp.verdict.engine import ResponseEngine
 
 RESPONSE_UV = 6

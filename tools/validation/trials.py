@@ -21,7 +21,7 @@ from dsp.measures.phase_locking import (
     response_window,
     unit_phasors,
 )
-from dsp.published import PublishedRun
+from dsp.published.zero_phase import PublishedRun
 from dsp.results import Verdict
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.reasons import decide_hand

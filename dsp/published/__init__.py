@@ -1,0 +1,1 @@
+"""The papers' own figures for a whole run. None of them decides a verdict."""
