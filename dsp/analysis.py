@@ -9,9 +9,9 @@ from dsp.head.operator import PARCEL_ELECTRODES, Operator, operator_for
 from dsp.kinematic import analyze_kinematic
 from dsp.networks.spreading_index import spreading_index
 from dsp.profiles import Profile
+from dsp.published.newborn_figures import MeasuredRun, first_result, measure
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
-from dsp.run_analysis import MeasuredRun, first_result, measure
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.findings import in_its_role
 from dsp.verdict.interference import Interference

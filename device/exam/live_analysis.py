@@ -7,8 +7,8 @@ from device.store.folder import ExamFolder
 from dsp.analysis import ExamAnalysis
 from dsp.head.operator import operator_for
 from dsp.profiles import Profile
+from dsp.published.newborn_figures import first_result
 from dsp.results import CONTROL, ExamResult, RunResult
-from dsp.run_analysis import first_result
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
 
