@@ -7,7 +7,6 @@ import numpy as np
 from dsp.criteria import Criteria
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
-from dsp.kinematic_measures import described, threshold_at
 from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import unit_phasors
 from dsp.measures.significance import ALPHA
@@ -15,6 +14,7 @@ from dsp.prepare.movement import Movement, movement_of
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.profiles import Profile
+from dsp.published.kinematic_figures import described, threshold_at
 from dsp.recording import Recording
 from dsp.results import CONTROL, RunResult, Verdict
 from dsp.verdict.findings import HEART, TOO_LITTLE, unsure
