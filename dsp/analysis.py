@@ -9,13 +9,13 @@ from dsp.head.operator import PARCEL_ELECTRODES, Operator, operator_for
 from dsp.kinematic import analyze_kinematic
 from dsp.networks.spreading_index import spreading_index
 from dsp.profiles import Profile
+from dsp.profiles.visual import analyze_visual
 from dsp.published.newborn_figures import MeasuredRun, first_result, measure
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict, laterality
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.findings import in_its_role
 from dsp.verdict.interference import Interference
-from dsp.visual import analyze_visual
 
 SI_EPOCHS = 40
 SI_CHANCE = 20.0  # 19 in 20 unstimulated infants stay under it; see docs/validation.md

@@ -11,7 +11,7 @@ from dsp.measures.movement_coherence import Coupling
 from dsp.networks import wpli as networks
 from dsp.networks.consistent import consistent_network, intraclass_correlation
 from dsp.prepare.windows import Windows
-from dsp.visual import t2circ
+from dsp.profiles.visual import t2circ
 
 WINDOWS = Windows(np.arange(0, 5801, 40), 200, 100)
 
