@@ -6,9 +6,9 @@ from dataclasses import replace
 from dsp.criteria import Criteria
 from dsp.head import montage
 from dsp.head.operator import PARCEL_ELECTRODES, Operator, operator_for
-from dsp.kinematic import analyze_kinematic
 from dsp.networks.spreading_index import spreading_index
 from dsp.profiles import Profile
+from dsp.profiles._kinematic import analyze_kinematic
 from dsp.profiles.visual import analyze_visual
 from dsp.published.newborn_figures import MeasuredRun, first_result, measure
 from dsp.recording import Recording
