@@ -14,9 +14,9 @@ from device.formats.reader import Options, Reading
 from device.formats.spans import annotated_runs, describe, split_runs, trigger_stretches
 from device.operators import load_operator
 from device.store.folder import RUN_NAMES, ExamFolder
-from dsp.analysis import ExamAnalysis, analysis_order
 from dsp.arrays import FloatArray
 from dsp.criteria import Criteria
+from dsp.exam import ExamAnalysis, analysis_order
 from dsp.head.operator import operator_for
 from dsp.recording import Recording, Span
 from dsp.results import ExamResult

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dsp.analysis import analyze_exam
+    from dsp.exam import analyze_exam
     from dsp.measures.phase_locking import phase_coherence
     from dsp.networks.pte import directed_pte
     from dsp.networks.spreading_index import spreading_index
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 __all__ = ["Recording", "analyze_exam", "directed_pte", "phase_coherence", "spreading_index"]
 _MODULES = {
     "Recording": "dsp.recording",
-    "analyze_exam": "dsp.analysis",
+    "analyze_exam": "dsp.exam",
     "directed_pte": "dsp.networks.pte",
     "phase_coherence": "dsp.measures.phase_locking",
     "spreading_index": "dsp.networks.spreading_index",

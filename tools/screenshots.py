@@ -12,7 +12,7 @@ from PIL import Image
 from device.exam import views
 from device.screens.render import render
 from device.settings import AmplifierSettings
-from dsp.analysis import SI_CHANCE
+from dsp.exam import SI_CHANCE
 from dsp.head.operator import shipped_operator
 from dsp.profiles import Profile
 from dsp.results import ExamResult, RunResult, Verdict

@@ -4,7 +4,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from device.settings import Settings
 from device.store.folder import ExamFolder
-from dsp.analysis import ExamAnalysis
+from dsp.exam import ExamAnalysis
 from dsp.head.operator import operator_for
 from dsp.profiles import Profile
 from dsp.published.newborn_figures import first_result

@@ -11,7 +11,7 @@ from device.formats.reader import read_recording
 from device.settings import AmplifierSettings, ExamSettings, Settings, StimulusSettings
 from device.sim.box import SimBox
 from dsp import analyze_exam
-from dsp.analysis import ExamAnalysis
+from dsp.exam import ExamAnalysis
 from dsp.head.operator import operator_for
 from hal.clock import SimClock
 from hal.eeg.cyton_emulator import CytonBoard
