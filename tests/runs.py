@@ -3,9 +3,9 @@
 import edfio
 import numpy as np
 
+from device.sim.infant import ModelledBackground, VirtualInfant
 from dsp import Recording
 from dsp.head import montage
-from dsp.infant import ModelledBackground, VirtualInfant
 from dsp.prepare.triggers import find_onsets
 from stim.schedule import make_schedule
 

@@ -19,9 +19,9 @@ from device.exam.machine import run_exam
 from device.exam.views import Outcome, Running
 from device.hardware import real_parts
 from device.settings import AmplifierSettings, ExamSettings, Settings
+from device.sim.infant import ModelledBackground, VirtualInfant
 from device.sim.subject import Subject
 from device.store.folder import ExamFolder
-from dsp.infant import ModelledBackground, VirtualInfant
 from hal.buttons import Button
 from hal.eeg.cyton_emulator import CytonBoard, CytonEmulator
 from hal.eeg.cyton_packets import PACKETS_PER_S

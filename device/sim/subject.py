@@ -6,10 +6,10 @@ import numpy as np
 
 from device.errors import InputError
 from device.settings import AmplifierSettings
+from device.sim.infant import ModelledBackground, RecordedBackground, VirtualInfant
 from dsp import Recording
 from dsp.arrays import FloatArray
 from dsp.head.splines import repair_matrix
-from dsp.infant import ModelledBackground, RecordedBackground, VirtualInfant
 from dsp.prepare import filters
 
 SCENARIOS = {
