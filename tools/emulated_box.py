@@ -23,9 +23,9 @@ from device.sim.infant import ModelledBackground, VirtualInfant
 from device.sim.subject import Subject
 from device.store.folder import ExamFolder
 from hal.buttons import Button
-from hal.eeg.cyton_emulator import CytonBoard, CytonEmulator
 from hal.eeg.cyton_packets import PACKETS_PER_S
 from stim.guard import PressureSettings
+from tools.emulators.cyton import CytonBoard, CytonEmulator
 
 EMULATORS = Path(__file__).parent / "emulators"
 RESPONSE_UV = 12.0  # strong, so that short runs suffice

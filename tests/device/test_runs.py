@@ -14,12 +14,12 @@ from dsp import analyze_exam
 from dsp.exam import ExamAnalysis
 from dsp.head.operator import operator_for
 from hal.clock import SimClock
-from hal.eeg.cyton_emulator import CytonBoard
 from stim.guard import PressureSettings
 from stim.keeper import PUMP_LEAD_S
 from tests.runs import make_run
 from tests.wire import burst_loss, wired_amplifier
 from tools.emulated_box import emulated_box, examine
+from tools.emulators.cyton import CytonBoard
 
 
 def wired_box(seconds, board="daisy", scenario="healthy", clock_error=0.0, **settings):

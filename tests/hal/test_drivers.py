@@ -12,10 +12,10 @@ from hal.clock import SystemClock
 from hal.eeg import cyton, dongle
 from hal.eeg.any_board import any_board
 from hal.eeg.brainflow_link import BrainFlowLink
-from hal.eeg.cyton_emulator import CytonBoard, CytonEmulator
 from hal.eeg.serial_link import SerialLink
 from hal.errors import HardwareError
 from tests.waiting import until
+from tools.emulators.cyton import CytonBoard, CytonEmulator
 
 
 def emulator(daisy):

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from hal.amplifier import collect
 from hal.clock import SimClock
-from hal.eeg.cyton_emulator import CytonBoard
 from hal.eeg.cyton_packets import PacketParser
 from hal.eeg.link import Rows
 from hal.eeg.timeline import Timeline
 from hal.errors import HardwareError
 from tests.wire import burst_loss, wired_amplifier
+from tools.emulators.cyton import CytonBoard
 
 
 def record(daisy, damage, seconds=8, clock_error=0.005):
