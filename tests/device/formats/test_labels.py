@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from tests.formats.files import (
+from tests.device.formats.files import (
     RUN,
     Row,
     assert_is_the_run,

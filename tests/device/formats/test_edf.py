@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import resample_poly
 
 from dsp import analyze_exam
-from tests.formats.files import (
+from tests.device.formats.files import (
     LINE,
     RUN,
     SECONDS,

@@ -10,8 +10,8 @@ from device import read_recording
 from device.errors import InputError
 from device.settings_file import load_settings
 from tests.conftest import ROOT
-from tests.formats.files import LINE, RUN, edf_bytes, eeg_rows, trigger_row
-from tests.formats.test_text import TIME_S, table
+from tests.device.formats.files import LINE, RUN, edf_bytes, eeg_rows, trigger_row
+from tests.device.formats.test_text import TIME_S, table
 
 EDF = edf_bytes(
     [*eeg_rows()[8:11], trigger_row()], notes=[(1.5, b"BAD", 1), (4, b"x", 0)], records=[0, 1, 4]

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.formats.files import LINE, RUN, assert_is_the_run
+from tests.device.formats.files import LINE, RUN, assert_is_the_run
 
 TIME_S = np.arange(len(LINE)) / 250
 CAP = "F3,F4,T3,C3,C4,T4,P3,P4"

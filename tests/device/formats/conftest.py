@@ -1,7 +1,7 @@
 import pytest
 
 from device import read_recording
-from tests.formats.files import edf_bytes
+from tests.device.formats.files import edf_bytes
 
 
 @pytest.fixture

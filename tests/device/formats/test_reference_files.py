@@ -9,7 +9,7 @@ import pytest
 from device import read_recording
 from device.formats.opening import open_source
 from tests.conftest import SHARED
-from tests.formats.files import LINE, RUN, assert_is_the_run
+from tests.device.formats.files import LINE, RUN, assert_is_the_run
 
 FILES = sorted(
     path
