@@ -2,7 +2,7 @@
 
 from contextlib import closing, suppress
 
-from device.exam.views import Outcome, Prompt
+from device.screens.views import Outcome, Prompt
 from device.service.loop import Service
 from device.settings import ExamSettings, Settings
 from device.sim.box import SimBox

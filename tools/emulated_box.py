@@ -16,8 +16,8 @@ from device.cli.output import summary
 from device.exam.box import Box
 from device.exam.contact import check_electrodes
 from device.exam.machine import run_exam
-from device.exam.views import Outcome, Running
 from device.hardware import real_parts
+from device.screens.views import Outcome, Running
 from device.settings import AmplifierSettings, ExamSettings, Settings
 from device.sim.infant import ModelledBackground, VirtualInfant
 from device.sim.subject import Subject

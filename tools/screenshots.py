@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from device.exam import views
+from device.screens import views
 from device.screens.render import render
 from device.settings import AmplifierSettings
 from dsp.exam import SI_CHANCE

@@ -10,8 +10,8 @@ from device.cli.output import print_result, progress
 from device.errors import InputError
 from device.exam.contact import check_electrodes
 from device.exam.machine import run_exam
-from device.exam.views import Running
 from device.formats.reader import read_recording
+from device.screens.views import Running
 from device.settings import Settings
 from device.sim.box import SimBox
 from device.store.folder import MANIFEST, RUN_NAMES, ExamFolder

@@ -8,9 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from device.exam.box import Parts
-from device.exam.views import Busy
 from device.hardware import real_amplifier, real_parts
 from device.screens.render import render
+from device.screens.views import Busy
 from device.service.selftest import Finding, attempt, check_box, check_operator, check_storage
 from device.settings import Settings
 from device.settings_file import load_settings

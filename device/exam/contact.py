@@ -3,7 +3,7 @@
 import numpy as np
 
 from device.exam.box import Box
-from device.exam.views import Busy, Contact
+from device.screens.views import Busy, Contact
 from hal.amplifier import collect
 from hal.buttons import Button
 

@@ -5,7 +5,7 @@ from contextlib import closing
 from device.exam.box import Box
 from device.exam.live_analysis import LiveAnalysis
 from device.exam.run import record_run
-from device.exam.views import Busy, Fault, Outcome, Prompt, View
+from device.screens.views import Busy, Fault, Outcome, Prompt, View
 from device.store.folder import RUN_NAMES, ExamFolder
 from dsp.results import CONTROL, ExamResult, Verdict
 from hal.buttons import Button

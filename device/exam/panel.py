@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from device.exam.views import Busy, View
+from device.screens.views import Busy, View
 from hal.buttons import Button
 from hal.clock import Clock
 

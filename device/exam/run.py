@@ -7,7 +7,7 @@ from device.exam.box import Box
 from device.exam.pacing import Pacer, cue_times
 from device.exam.panel import TICK_S
 from device.exam.recorder import Recorder
-from device.exam.views import Fault, Running
+from device.screens.views import Fault, Running
 from dsp.profiles import Profile
 from dsp.results import CONTROL
 from dsp.verdict.engine import ResponseEngine

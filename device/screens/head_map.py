@@ -1,7 +1,7 @@
 """The electrode check: the head from above, nose up."""
 
-from device.exam.views import Contact
 from device.screens.canvas import AMBER, BAR, BLACK, GREEN, GREY, RED, SLATE, Canvas
+from device.screens.views import Contact
 from dsp.head import montage
 
 _HEAD, _RING, _CENTRE_Y = 66, 56, 111

@@ -2,7 +2,7 @@
 
 from PIL import Image
 
-from device.exam import views
+from device.screens import views
 from device.screens.canvas import (
     AMBER,
     BAR,

@@ -1,7 +1,7 @@
 """Tells the current view with the LED alone."""
 
-from device.exam import views
 from device.exam.panel import Panel
+from device.screens import views
 from device.store.folder import RUN_NAMES
 from dsp.results import Verdict
 from hal.clock import Clock

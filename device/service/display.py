@@ -4,8 +4,8 @@ import logging
 from collections.abc import Callable
 
 from device.exam.panel import Panel
-from device.exam.views import View
 from device.screens.render import render
+from device.screens.views import View
 from hal.clock import Clock
 from hal.errors import HardwareError
 from hal.screen import Screen

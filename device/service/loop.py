@@ -6,7 +6,7 @@ from pathlib import Path
 from device.exam.box import Box
 from device.exam.contact import check_electrodes
 from device.exam.machine import run_exam
-from device.exam.views import Busy, Exported, Exporting, ExportOffer, Fault, Outcome, Ready, View
+from device.screens.views import Busy, Exported, Exporting, ExportOffer, Fault, Outcome, Ready, View
 from device.service import selftest
 from device.store.export import Export, ExportError
 from device.store.store import Store, exam_bytes

@@ -3,8 +3,8 @@
 import time
 from typing import Any
 
-from device.exam import views
 from device.exam.panel import Panel
+from device.screens import views
 from hal.buttons import Button
 
 _REACTION_S = 2.0

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from device.exam.box import Box
-from device.exam.views import Running
+from device.screens.views import Running
 from device.settings import Settings
 from device.sim.examiner import Examiner
 from device.sim.subject import SCENARIOS, Subject, make_infant

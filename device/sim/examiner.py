@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from device.exam.panel import Panel
-from device.exam.views import Running
+from device.screens.views import Running
 from dsp.arrays import FloatArray
 from hal.clock import Clock
 

@@ -7,8 +7,8 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from device.exam.views import Outcome
 from device.screens.render import render
+from device.screens.views import Outcome
 from device.store.files import to_csv, to_json, write_whole
 from device.store.result_json import result_to_dict
 from dsp.head import montage

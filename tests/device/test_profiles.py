@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from device import read_recording
-from device.exam import views
+from device.screens import views
 from device.settings import ExamSettings, Settings
 from dsp import analyze_exam
 from tests.bedside import Bedside

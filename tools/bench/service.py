@@ -11,8 +11,8 @@ import numpy as np
 
 from device.errors import InputError
 from device.exam.machine import run_exam
-from device.exam.views import Outcome, Running
 from device.screens.render import render
+from device.screens.views import Outcome, Running
 from device.service.control import request
 from device.settings import Settings
 from device.sim.box import SimBox

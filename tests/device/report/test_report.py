@@ -6,8 +6,8 @@ import pytest
 from pypdf import PdfReader
 
 from device import read_recording
-from device.exam import views
 from device.report import document
+from device.screens import views
 from tests.bedside import Bedside
 from tests.runs import make_run, write_edf
 

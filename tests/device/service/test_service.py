@@ -15,9 +15,9 @@ import numpy as np
 import pyedflib
 import pytest
 
-from device.exam import views
 from device.formats.bdf_writer import BdfWriter
 from device.report import document
+from device.screens import views
 from device.service.blinker import Blinker
 from device.service.display import Display
 from device.settings import ExamSettings

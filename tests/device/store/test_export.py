@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from device.exam.views import Ready
+from device.screens.views import Ready
 from device.store import export
 from device.store.export import Export, ExportError
 from device.store.store import Store

@@ -13,8 +13,8 @@ from collections import Counter
 import pyedflib
 import pytest
 
-from device.exam import views
 from device.formats.bdf_writer import repair
+from device.screens import views
 from device.store.export import Export
 from device.store.store import Store
 from tests.bedside import Bedside
