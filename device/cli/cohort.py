@@ -106,7 +106,7 @@ def _rows(records: list[Record]) -> list[list[object]]:
 
 
 def _save(cohort: Cohort, found: dict[str, Any], out: Path) -> None:
-    from device.report.cohort import cohort_report  # matplotlib is slow to load
+    from device.cohort.report import cohort_report  # matplotlib is slow to load
 
     write_whole(out / "cohort.json", to_json(found).encode())
     for key, name in _TABLES.items():
