@@ -10,8 +10,8 @@ from typing import Any, cast
 
 from device.errors import InputError
 from device.formats.text import decode
+from device.location import SETTINGS_FILE
 from device.settings import BOX_RATES_HZ, DEFAULT_CAPS, Settings
-from device.store.location import SETTINGS_FILE
 from dsp.head import montage
 from dsp.profiles import Profile
 from hal import screen

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
+from device.location import data_folder
 from device.service.control import request
 from device.store.files import to_json
-from device.store.location import data_folder
 
 
 def run(args: Namespace) -> None:

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
+from device.location import data_folder
 from device.store.files import to_json
 from device.store.folder import INTERRUPTED, RECORDING
-from device.store.location import data_folder
 from device.store.store import Store
 
 

@@ -3,9 +3,9 @@
 from argparse import Namespace
 
 from device.errors import InputError
+from device.location import data_folder
 from device.store.bids import export_bids
 from device.store.export import Export
-from device.store.location import data_folder
 from device.store.store import Store
 
 

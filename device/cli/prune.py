@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from device.errors import InputError
-from device.store.location import data_folder
+from device.location import data_folder
 from device.store.store import Store
 
 

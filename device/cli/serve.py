@@ -10,6 +10,7 @@ from device.cli import memory
 from device.cli.signals import signals_interrupt
 from device.errors import InputError
 from device.hardware import real_parts
+from device.location import data_folder
 from device.service import status
 from device.service.blinker import Blinker
 from device.service.control import ControlServer
@@ -18,7 +19,6 @@ from device.service.loop import Service
 from device.service.notify import Notifier
 from device.settings_file import load_settings
 from device.sim.parts import simulated_parts
-from device.store.location import data_folder
 from device.store.store import Store
 from hal.clock import SystemClock
 

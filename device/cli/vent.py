@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict
 
 from device.formats.text import decode
-from device.store.location import SETTINGS_FILE
+from device.location import SETTINGS_FILE
 from hal import led
 from hal.gpio import RpiPins
 from stim.outputs import Wiring, vent
