@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 
 from device.exam.box import Box
-from device.exam.pacing import Pacer, cue_times
 from device.exam.panel import TICK_S
 from device.exam.recorder import Recorder
 from device.screens.views import Fault, Running
@@ -17,6 +16,7 @@ from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError
 from stim.events import End
+from stim.pacer import Pacer, cue_times
 from stim.schedule import make_schedule
 
 _MARGIN_S = 1.0  # recorded before the pump starts and after it stops
