@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from device.report.clinician import clinician_page
+from device.report.other_pages import coherence_page, visual_page
 from device.report.page import Page, to_pdf
-from device.report.profiles import coherence_page, visual_page
 from device.report.researcher import response_page, settings_pages, source_page
 from device.store.results import About
 from dsp.profiles import Profile
