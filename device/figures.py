@@ -2,26 +2,10 @@
 
 from typing import Any
 
-from dsp.profiles import Profile
+from dsp import profiles
+from dsp.profiles._profile import Words
 from dsp.results import ExamResult, RunResult, Verdict
 
-_CKC = {Profile.NEWBORN: "CKC", Profile.VISUAL: "Phase locking"}
-_MEASURES = {
-    "frequency_hz": ("Frequency of the peak", "{:.2f} Hz"),
-    "threshold": ("Threshold at p = 0.05", "{:.3f}"),
-    "plv": ("Phase-locking value", "{:.2f}"),
-    "laterality_index": ("Laterality index (1 is left)", "{:.2f}"),
-    "slow_fast_ratio": ("Occipital slow/fast ratio", "{:.1f}"),
-    "ckc_average": ("CKC, average reference", "{:.2f}"),
-    "ckc_bipolar": ("CKC, best bipolar pair", "{:.2f}"),
-    "best_pair": ("That pair", "{}"),
-    "ckc_recommended_pair": ("CKC, recommended pair", "{:.2f}"),
-    "t2circ": ("T²circ", "{:.2f}"),
-    "gaze_quality": ("Eyes on the screen", "{:.0f}%"),
-    "wpli": ("Mean wPLI", "{:.3f}"),
-    "clustering": ("Clustering coefficient", "{:.3f}"),
-    "path_length": ("Path length", "{:.1f}"),
-}
 NONE = "–"
 
 
@@ -29,22 +13,21 @@ def figure(value: float | str | None, form: str) -> str:
     return NONE if value is None else form.format(value)
 
 
-def strength_name(profile: Profile) -> str:
-    return _CKC.get(profile, "CKC (coherence)")
-
-
-def _column(run: RunResult, profile: Profile) -> dict[str, str]:
+def _column(run: RunResult, words: Words) -> dict[str, str]:
     working = sum(not channel.bad for channel in run.channels.values())
     smallest_uv = None if run.verdict == Verdict.PASS else run.smallest_response_uv
     return {
-        f"{strength_name(profile)}, 0 to 1": figure(run.ckc, "{:.2f}"),
+        f"{words.strength}, 0 to 1": figure(run.ckc, "{:.2f}"),
         "Peak channel": figure(run.peak_channel, "{}"),
         "CKC, wavelet": figure(run.ckc_wavelet, "{:.2f}"),
         "CKC laterality (50% is even)": figure(run.ckc_laterality, "{:.0f}%"),
         "Channels with a response": figure(run.coverage, "{:.0f}%"),
         "SI (chance level)": figure(run.si, f"{{:.0f}}% (up to {run.si_chance or 0:.0f}%)"),
         "SI laterality": figure(run.si_laterality, "{:.0f}%"),
-        **{label: figure(run.measures.get(key), form) for key, (label, form) in _MEASURES.items()},
+        **{
+            label: figure(run.measures.get(key), form)
+            for key, (label, form) in words.measures.items()
+        },
         "Time to verdict": figure(run.seconds_to_verdict, "{:.0f} s"),
         "Epochs used": f"{run.epochs} of {run.epochs + run.epochs_rejected}",
         "Working channels": f"{working} of {len(run.channels)}",
@@ -52,9 +35,9 @@ def _column(run: RunResult, profile: Profile) -> dict[str, str]:
     }
 
 
-def figure_rows(runs: dict[str, RunResult], profile: Profile) -> list[list[str]]:
+def figure_rows(runs: dict[str, RunResult], profile: str) -> list[list[str]]:
     """A label and a cell for each run. A figure that no run has is left out."""
-    columns = [_column(run, profile) for run in runs.values()]
+    columns = [_column(run, profiles.named(profile).words) for run in runs.values()]
     rows = ([label, *(column[label] for column in columns)] for label in columns[0])
     return [row for row in rows if set(row[1:]) != {NONE}]
 

@@ -1,6 +1,7 @@
 """Builds the real parts from the settings."""
 
 from functools import partial
+from random import Random
 
 from device.exam.box import Box, Parts
 from device.settings import DEFAULT_CAPS, Settings
@@ -13,12 +14,16 @@ from hal.gpio import RpiPins
 from hal.pressure import open_spi
 from hal.screen import SIZES, LumaScreen
 from hal.usb import MountedUsb
+from stim.pacer import Pacer
 from stim.process import ProcessStimulator
+from stim.stimulator import Stimulator
 
 
 def real_parts(settings: Settings) -> Parts:
     clock, pins, pressure, screen = SystemClock(), RpiPins(), settings.pressure, settings.screen
-    stimulator = ProcessStimulator(pins, settings.pins.stimulator, pressure)  # this vents
+    stimulator: Stimulator = ProcessStimulator(pins, settings.pins.stimulator, pressure)  # vents
+    if settings.by_hand:
+        stimulator = Pacer(clock, settings.stimulus.rate_hz, Random())
     amplifier = real_amplifier(settings, clock)
     open_sensor = partial(open_spi, pressure.spi_bus, pressure.spi_device)
     box = Box(settings, clock, pins, amplifier, stimulator, open_sensor)
@@ -29,7 +34,7 @@ def real_parts(settings: Settings) -> Parts:
 def real_amplifier(every: Settings, clock: Clock) -> Amplifier:
     settings = every.amplifier
     if settings.board in DEFAULT_CAPS:
-        return Cyton(clock, settings.board == "daisy", settings.port, analog=every.is_manual)
+        return Cyton(clock, settings.board == "daisy", settings.port, analog=every.by_hand)
     params = {"serial_port": settings.port, **settings.brainflow}
     trigger_row = settings.trigger_row if settings.trigger_row >= 0 else None
     board = any_board(clock, settings.board, params, trigger_row)

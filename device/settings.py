@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, field, replace
 
+from device.errors import InputError
+from dsp import profiles
 from dsp.criteria import Criteria
 from dsp.head import montage
-from dsp.profiles import ADULT_RATE_HZ, Profile
+from dsp.profiles._profile import OnTheBox
 from hal import led
 from stim.guard import PressureSettings
 from stim.outputs import Wiring
 from stim.schedule import RATE_HZ
 
-# The profiles that the box can run, with the rate of each.
-BOX_RATES_HZ = {Profile.NEWBORN: RATE_HZ, Profile.MANUAL: 1.0, Profile.ADULT: ADULT_RATE_HZ}
 # The electrode on each input in turn, and the reference.
 DEFAULT_CAPS = {
     "daisy": (tuple(name for name in montage.DAISY if name != "Fz"), "Fz"),
@@ -19,9 +19,15 @@ DEFAULT_CAPS = {
 }
 
 
+def on_the_box(profile: str) -> OnTheBox:
+    if found := profiles.named(profile).box:
+        return found
+    raise InputError(f"the box cannot run the {profile} profile, which is for files alone")
+
+
 @dataclass(frozen=True, kw_only=True)
 class ExamSettings:
-    profile: str = Profile.NEWBORN.value
+    profile: str = profiles.DEFAULT
     protocol: str = "full"
     run_seconds: float = 240.0
 
@@ -93,10 +99,10 @@ class Settings:
     analysis: Criteria = field(default_factory=Criteria)
 
     @property
-    def is_manual(self) -> bool:
-        return self.exam.profile == Profile.MANUAL
+    def by_hand(self) -> bool:
+        return on_the_box(self.exam.profile).by_hand
 
     def with_profile(self, profile: str) -> "Settings":
         """At that profile's own rate."""
-        stimulus = replace(self.stimulus, rate_hz=BOX_RATES_HZ[Profile(profile)])
+        stimulus = replace(self.stimulus, rate_hz=on_the_box(profile).rate_hz)
         return replace(self, exam=replace(self.exam, profile=profile), stimulus=stimulus)

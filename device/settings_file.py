@@ -11,9 +11,9 @@ from typing import Any, cast
 from device.errors import InputError
 from device.formats.text import decode
 from device.location import SETTINGS_FILE
-from device.settings import BOX_RATES_HZ, DEFAULT_CAPS, Settings
+from device.settings import DEFAULT_CAPS, Settings, on_the_box
+from dsp import profiles
 from dsp.head import montage
-from dsp.profiles import Profile
 from hal import screen
 from stim.schedule import DUTY_LIMITS, LONGEST_RUN_S, RATE_LIMITS_HZ
 
@@ -36,7 +36,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "analysis.fail_limit_uv": (0.1, 10),
 }
 _CHOICES: dict[str, tuple[object, ...]] = {
-    "exam.profile": tuple(BOX_RATES_HZ),
+    "exam.profile": tuple(profiles.names()),
     "exam.protocol": ("full", "quick"),
     "screen.model": (*screen.SIZES, "none"),
 }
@@ -118,10 +118,11 @@ def _electrode(name: str, text: object) -> str:
 
 def _conflicts(settings: Settings) -> Iterator[str]:
     amplifier, pressure, pins = settings.amplifier, settings.pressure, asdict(settings.pins)
-    if settings.exam.protocol == "quick" and settings.exam.profile != Profile.NEWBORN:
-        yield 'exam.protocol = "quick" is only for the newborn profile'
-    if settings.is_manual and amplifier.board not in DEFAULT_CAPS:
-        yield 'exam.profile = "manual" needs the analog inputs of a cyton or daisy'
+    profile = settings.exam.profile
+    if settings.exam.protocol == "quick" and not on_the_box(profile).sequential:
+        yield f'exam.protocol = "quick" is not for the {profile} profile, which tests whole runs'
+    if settings.by_hand and amplifier.board not in DEFAULT_CAPS:
+        yield f'exam.profile = "{profile}" needs the analog inputs of a cyton or daisy'
     if amplifier.board not in DEFAULT_CAPS and not amplifier.electrodes:
         yield f"amplifier.electrodes must name each channel of the board {amplifier.board!r}"
     if amplifier.board in DEFAULT_CAPS and len(amplifier.inputs) > len(

@@ -5,7 +5,6 @@ from enum import StrEnum
 
 from dsp.arrays import FloatArray
 from dsp.head.operator import Operator
-from dsp.profiles import Profile
 
 CONTROL = "control"
 Measures = dict[str, float | str | None]
@@ -86,7 +85,7 @@ class RunResult:
 class ExamResult:
     runs: dict[str, RunResult]
     operator: Operator
-    profile: Profile = Profile.NEWBORN
+    profile: str  # its name
     warnings: tuple[str, ...] = ()
 
     @property

@@ -17,6 +17,13 @@ class Pressure:
 
 
 @dataclass(frozen=True)
+class Cue:
+    """To a person who moves the fingers."""
+
+    opening: bool
+
+
+@dataclass(frozen=True)
 class End:
     """The last event of a run. The valve is open to air and the pump is off."""
 
@@ -25,4 +32,4 @@ class End:
     stopped: bool = False  # on request, before the schedule's end
 
 
-Event = Edge | Pressure | End
+Event = Edge | Pressure | Cue | End

@@ -1,10 +1,11 @@
 """A run of the manual profile: the box gives a cue, and a person moves the hand."""
 
 from bisect import bisect
-from collections.abc import Callable
 from random import Random
 
-from stim.events import End, Event
+from hal.clock import Clock
+from stim.events import Cue, End, Event
+from stim.schedule import Schedule
 
 _WANDER = 0.12  # of the rate
 _BEATS_PER_TEMPO = 6
@@ -20,20 +21,27 @@ def cue_times(seconds: float, rate_hz: float, chance: Random) -> list[float]:
 
 
 class Pacer:
-    """Stands in for the stimulator, and touches no pin."""
+    """A stimulator that touches no pin. It takes only its length from a schedule."""
 
-    def __init__(self, times_s: list[float], now: Callable[[], float]) -> None:
-        self._times_s, self._now, self._start_s = times_s, now, now()
+    def __init__(self, clock: Clock, rate_hz: float, chance: Random) -> None:
+        self._clock, self._rate_hz, self._chance = clock, rate_hz, chance
+        self._times_s: list[float] = []
         self._stopped = False
 
-    @property
-    def cue(self) -> bool:
-        """Whether the fingers should be opening."""
-        return bisect(self._times_s, self._now() - self._start_s) % 2 == 1
+    def start(self, schedule: Schedule) -> None:
+        times_s = cue_times(schedule.duration_s, self._rate_hz, self._chance)
+        self._times_s, self._stopped = [self._clock.now() + at for at in times_s], False
 
     def poll(self) -> list[Event]:
-        over = self._stopped or self._now() - self._start_s >= self._times_s[-1]
-        return [End(stopped=self._stopped)] if over else []
+        if not self._times_s:
+            return []
+        beats = bisect(self._times_s, self._clock.now())
+        if self._stopped or beats == len(self._times_s):
+            self._times_s = []
+            return [End(stopped=self._stopped)]
+        return [Cue(opening=beats % 2 == 1)]
 
     def stop(self) -> None:
         self._stopped = True
+
+    close = stop

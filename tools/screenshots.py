@@ -12,9 +12,8 @@ from PIL import Image
 from device.screens import views
 from device.screens.render import render
 from device.settings import AmplifierSettings
-from dsp.exam import SI_CHANCE
 from dsp.head.operator import shipped_operator
-from dsp.profiles import Profile
+from dsp.published.newborn_figures import SI_CHANCE
 from dsp.results import ExamResult, RunResult, Verdict
 from hal.screen import SIZES
 
@@ -32,7 +31,8 @@ IN_THE_GUIDE = (
 
 def _outcome(**runs: RunResult) -> views.Outcome:
     return views.Outcome(
-        "00012-a3f9c1", ExamResult(runs=runs, operator=shipped_operator("newborn-17"))
+        "00012-a3f9c1",
+        ExamResult(runs=runs, operator=shipped_operator("newborn-17"), profile="newborn"),
     )
 
 
@@ -56,11 +56,11 @@ def examples() -> dict[str, views.View]:
         "starting": views.Running("control", 0, 240, None, False, ()),
         "running": views.Running("right", 0.4, 144, 0.58, True, ()),
         "running-loose": views.Running("left", 0.9, 24, 0.21, False, ("T3",)),
-        "manual-control": views.Prompt("control", profile=Profile.MANUAL),
-        "manual-prompt": views.Prompt("left", profile=Profile.MANUAL),
-        "manual-open": views.Running("left", 0.2, 192, None, False, (), Profile.MANUAL, True),
-        "manual-close": views.Running("left", 0.2, 192, None, False, (), Profile.MANUAL, False),
-        "adult-running": views.Running("right", 0.2, 192, None, False, (), Profile.ADULT),
+        "manual-control": views.Prompt("control", profile="manual"),
+        "manual-prompt": views.Prompt("left", profile="manual"),
+        "manual-open": views.Running("left", 0.2, 192, None, False, (), "manual", True),
+        "manual-close": views.Running("left", 0.2, 192, None, False, (), "manual", False),
+        "adult-running": views.Running("right", 0.2, 192, None, False, (), "adult"),
         "pass": _outcome(right=passed, left=RunResult(**vars(passed) | {"ckc": 0.55, "si": 100})),
         "saving": replace(_outcome(right=passed, left=failed), stored=False),
         "fail": _outcome(right=passed, left=failed),

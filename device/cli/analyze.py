@@ -6,10 +6,11 @@ from dataclasses import asdict
 from device.cli.output import print_result, progress
 from device.cli.parser import reading_options
 from device.errors import InputError
+from device.report.about import About
 from device.request import Request
 from device.settings_file import load_settings
 from device.store.folder import MANIFEST, RUN_NAMES
-from device.store.results import About, save_report, save_result
+from device.store.results import save_report, save_result
 
 
 def run(args: Namespace) -> None:

@@ -15,9 +15,9 @@ from device.cohort.statistics import statistics
 from device.cohort.work import analyze_members
 from device.errors import InputError
 from device.figures import rate_rows
+from device.files import to_csv, to_json, write_whole
 from device.operators import load_operator
 from device.request import Request
-from device.store.files import to_csv, to_json, write_whole
 from dsp.head.operator import Operator
 
 _TABLES = {

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
+from device.files import to_json
 from device.location import data_folder
 from device.service.control import request
-from device.store.files import to_json
 
 
 def run(args: Namespace) -> None:

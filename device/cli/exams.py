@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
+from device.files import to_json
 from device.location import data_folder
-from device.store.files import to_json
 from device.store.folder import INTERRUPTED, RECORDING
 from device.store.store import Store
 

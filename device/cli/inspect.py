@@ -7,10 +7,10 @@ from typing import Any
 from device.cli.output import say
 from device.cli.parser import reading_options
 from device.errors import InputError
+from device.files import to_json
 from device.formats.opening import open_source
 from device.formats.reader import Options, Reading
 from device.formats.spans import annotated_runs, artefact_spans, describe, trigger_stretches
-from device.store.files import to_json
 
 
 def run(args: Namespace) -> None:

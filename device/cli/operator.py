@@ -5,8 +5,8 @@ from typing import Any
 
 from device.cli.output import say
 from device.errors import InputError
+from device.files import to_json
 from device.operators import import_helsinki
-from device.store.files import to_json
 from dsp.head.operator import PARCEL_ELECTRODES, SHIPPED, Operator, shipped_operator
 
 

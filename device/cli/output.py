@@ -7,7 +7,7 @@ from typing import NoReturn
 from tqdm import tqdm
 
 from device.figures import figure_rows, symmetry
-from device.store.files import to_json
+from device.files import to_json
 from device.store.result_json import result_to_dict
 from dsp.results import ExamResult
 

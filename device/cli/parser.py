@@ -8,9 +8,7 @@ from typing import Any, NoReturn
 
 from device import __version__
 from device.cli import values
-from dsp.profiles import Profile
-
-_PROFILES = [profile.value for profile in Profile]
+from dsp import profiles
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,7 +34,7 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="the exam's folder (default: ckcbox-demo)")
     add("--seed", type=values.whole, default=0, metavar="N")
-    add("--profile", choices=_PROFILES[:3], default="newborn")
+    add("--profile", choices=profiles.names(), default=profiles.DEFAULT)
     _scenario(parser)
     add("--background", type=Path, metavar="FILE", help="real EEG to put the response on")
     _json(parser)
@@ -44,7 +42,11 @@ def _demo(parser: argparse.ArgumentParser) -> None:
 
 def _reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--profile", choices=_PROFILES, help="the paper whose method is used (default: newborn)")
+    add(
+        "--profile",
+        choices=profiles.names(),
+        help="the paper whose method is used (default: newborn)",
+    )
     add("--rate", type=values.positive, metavar="HZ", help="the stimulus rate")
     add("--movement", metavar="LABELS", help="the accelerometer's signals, such as X,Y,Z")
     add("--gaze", metavar="LABEL", help="the signal that is high while the eyes are on the screen")
@@ -59,7 +61,7 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, by their names in the reader."""
     same = ("trigger", "channels", "reference", "unit", "fs", "movement", "gaze")
     options = {name: vars(args)[name] for name in same}
-    options |= {"rate_hz": args.rate, "profile": args.profile and Profile(args.profile)}
+    options |= {"rate_hz": args.rate, "profile": args.profile}
     return {name: value for name, value in options.items() if value}
 
 

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from device.exam.box import Parts
+from device.files import to_json
 from device.hardware import real_amplifier, real_parts
 from device.location import data_folder
 from device.screens.render import render
@@ -16,7 +17,6 @@ from device.service.selftest import Finding, attempt, check_box, check_operator,
 from device.settings import Settings
 from device.settings_file import load_settings
 from device.sim.parts import simulated_parts
-from device.store.files import to_json
 from device.store.store import Store, exam_bytes
 from hal.clock import SystemClock
 from hal.errors import HardwareError

@@ -11,9 +11,9 @@ import numpy as np
 
 from device.cohort.facts import Facts
 from device.cohort.work import Analysed
+from dsp import profiles
 from dsp.head.operator import REGIONS, Operator
 from dsp.networks.consistent import ConsistentNetwork, consistent_network
-from dsp.profiles import Profile
 from dsp.results import CONTROL, Verdict
 
 EVERYONE = "all"
@@ -51,7 +51,8 @@ class Cohort:
 
     def __init__(self, exams: list[Exam], operator: Operator | None) -> None:
         self.exams, self.operator = exams, operator
-        self.profile = Profile(exams[0].analysed.result["profile"])
+        self.profile: str = exams[0].analysed.result["profile"]
+        self._directed = profiles.named(self.profile).directed_networks
         names = dict.fromkeys(name for exam in exams for name in exam.runs)
         self.runs = sorted(names, key=lambda name: (name == CONTROL, name != "right"))
         self.sessions: dict[str, list[Exam]] = defaultdict(list)  # each subject's, in order
@@ -73,7 +74,7 @@ class Cohort:
     @cached_property
     def networks(self) -> dict[tuple[str, str], tuple[ConsistentNetwork, int]]:
         """By group and run, with the number of members."""
-        found, directed = {}, self.profile != Profile.VISUAL
+        found, directed = {}, self._directed
         for group, run, exams in self._pools():
             members = [e.analysed.networks[run] for e in exams if run in e.analysed.networks]
             if self.operator and len(members) >= _FEWEST_NETWORKS:
@@ -135,11 +136,11 @@ class Cohort:
             | {"consistency": float(network.consistency[source, target])}
             for (group, run), (network, _) in self.networks.items()
             for source, target in np.argwhere(network.edges).tolist()
-            if self.profile != Profile.VISUAL or source < target
+            if self._directed or source < target
         ]
 
     def network_summaries(self) -> list[Record]:
-        summaries, directed = [], self.profile != Profile.VISUAL
+        summaries, directed = [], self._directed
         for group, run, exams in self._pools():
             if not self.operator or (group, run) not in self.networks:
                 continue

@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 
 from device.cohort.pooled import EVERYONE, Cohort, Record
 from device.cohort.statistics import Variable, retest_pairs, score_pairs, variables
-from device.figures import figure, rate_rows, shortened, strength_name
+from device.figures import figure, rate_rows, shortened
 from device.report.clinician import run_title
 from device.report.maps import circle_diagram, head_map, network_map
 from device.report.page import COLUMN, GREY, HEIGHT, MARGIN, PLOT, WIDTH, Page, to_pdf
+from dsp import profiles
 from dsp.arrays import FloatArray
 from dsp.head import montage
 
@@ -33,7 +34,7 @@ def _pages(cohort: Cohort, found: dict[str, Any]) -> Iterator[Page]:
     notes += [f"Warning: {warning}." for warning in found["warnings"]]
     rates = rate_rows(found["response_rates"])
     yield from _tables("Cohort: response rates", about, rates, (0, 36, 72, 98, 126, 156), notes)
-    mean = strength_name(cohort.profile)
+    mean = profiles.named(cohort.profile).words.strength
     for key, label in (("ckc", f"Mean {mean}"), ("percent_significant", "Significant in %")):
         yield from _grid(f"Head maps: {label}", about, list(_maps(found["channels"], key)), label)
     yield from _grid("Consistent networks", about, list(_networks(cohort)), "Share of subjects")

@@ -17,8 +17,8 @@ import numpy as np
 from device import __version__
 from device.cohort.members import Member
 from device.errors import InputError
+from device.files import to_json, write_whole
 from device.request import Request
-from device.store.files import to_json, write_whole
 from device.store.folder import RECORDING
 from device.store.result_json import result_to_dict
 from dsp.arrays import FloatArray

@@ -25,12 +25,12 @@ def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
 
 def _take_runs(box: Box, folder: ExamFolder) -> ExamResult | None:
     """The analysis ends with this, and leaves its memory to the report."""
-    with closing(LiveAnalysis(box.settings, folder)) as analysis:
+    with closing(LiveAnalysis(box.settings)) as analysis:
         ends = [_take_run(box, folder, analysis, name) for name in RUN_NAMES]
         if all(end is None or end.stopped for end in ends):
             return None
         box.panel.show(Outcome(folder.id, analysis.verdicts(), stored=False))
-        return analysis.result()
+        return folder.with_warnings(analysis.result())
 
 
 def _take_run(box: Box, folder: ExamFolder, analysis: LiveAnalysis, name: str) -> End | None:
@@ -44,7 +44,7 @@ def _take_run(box: Box, folder: ExamFolder, analysis: LiveAnalysis, name: str) -
         )
         if not end.cause:
             box.panel.show(Busy("Analysing", "running"))
-        result = analysis.add(name, engine)
+        result = analysis.add(name, folder.read_run(name), engine)
         if end.cause:
             question = Fault(end.cause, end.remedy, "Skip")
         elif end.stopped:

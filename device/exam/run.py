@@ -7,7 +7,7 @@ from device.exam.box import Box
 from device.exam.panel import TICK_S
 from device.exam.recorder import Recorder
 from device.screens.views import Fault, Running
-from dsp.profiles import Profile
+from device.settings import on_the_box
 from dsp.results import CONTROL
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
@@ -15,8 +15,7 @@ from dsp.verdict.reasons import bad_electrodes, is_settled
 from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError
-from stim.events import End
-from stim.pacer import Pacer, cue_times
+from stim.events import Cue, End
 from stim.schedule import make_schedule
 
 _MARGIN_S = 1.0  # recorded before the pump starts and after it stops
@@ -51,28 +50,25 @@ def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
     stimulus, seconds = box.settings.stimulus, box.settings.exam.run_seconds
     quick = box.settings.exam.protocol == "quick"
     seconds = min(seconds, _QUICK_CONTROL_S) if quick and name == CONTROL else seconds
-    progress = partial(_progress, name, recorder, Profile(box.settings.exam.profile), seconds)
+    progress = partial(_progress, name, recorder, box.settings.exam.profile, seconds)
     box.panel.show(progress(0))
     box.amplifier.start()
     if _record_for(box, recorder, _MARGIN_S):
         box.amplifier.stop()
         return End(stopped=True)
 
-    pacer = None
-    if box.settings.is_manual:
-        pacer = Pacer(cue_times(seconds, stimulus.rate_hz, box.chance), box.clock.now)
-    else:
-        pauses = None if stimulus.steady else box.chance
-        box.stimulator.start(make_schedule(seconds, stimulus.rate_hz, stimulus.duty, pauses))
-    mover, started_s, end = pacer or box.stimulator, box.clock.now(), None
+    pauses = None if stimulus.steady else box.chance
+    box.stimulator.start(make_schedule(seconds, stimulus.rate_hz, stimulus.duty, pauses))
+    started_s, end, cue = box.clock.now(), None, None
     while end is None:
-        if box.panel.tick(TICK_S if pacer else _TURN_S) == Button.STOP:
-            mover.stop()
-        samples, events = box.amplifier.read(), mover.poll()
+        if box.panel.tick(_TURN_S if cue is None else TICK_S) == Button.STOP:
+            box.stimulator.stop()
+        samples, events = box.amplifier.read(), box.stimulator.poll()
+        cue = next((event.opening for event in events if isinstance(event, Cue)), cue)
         recorder.add(samples, events)
         recorder.trigger_line.check()
         end = next((event for event in events if isinstance(event, End)), None)
-        box.panel.show(progress(box.clock.now() - started_s, pacer.cue if pacer else None))
+        box.panel.show(progress(box.clock.now() - started_s, cue))
         may_end = quick and not end and name != CONTROL
         if may_end and is_settled(name, recorder.engine, box.settings.analysis):
             box.stimulator.close()
@@ -98,14 +94,14 @@ def _record_for(box: Box, recorder: Recorder, seconds: float) -> bool:
 def _progress(
     name: str,
     recorder: Recorder,
-    profile: Profile,
+    profile: str,
     total_s: float,
     elapsed_s: float,
     cue: bool | None = None,
 ) -> Running:
     """Changes once a second, so that the screen is drawn no more often."""
     engine, whole_s = recorder.engine, min(int(elapsed_s), total_s)
-    ckc, is_live = None, profile == Profile.NEWBORN  # the others test a whole run
+    ckc, is_live = None, on_the_box(profile).sequential
     if is_live and len(engine.clean) >= _FIRST_CKC_EPOCHS:
         ckc = round(float((engine.curves[-1] * ~engine.screening.bad_for_run).max()), 2)
     return Running(

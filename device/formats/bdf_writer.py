@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from device.files import sync_folder
 from device.formats.source import Annotation
-from device.store.files import sync_folder
 from dsp.arrays import FloatArray
 
 FULL_SCALE = 2**23 - 1

@@ -21,23 +21,14 @@ from device.formats.sensors import find_axes, find_gaze, validity
 from device.formats.source import MOST_SAMPLES, Signal, Source
 from device.formats.spans import artefact_spans
 from device.formats.trigger_search import Trigger, find_trigger
+from dsp import profiles
 from dsp.arrays import FloatArray
 from dsp.head import montage
 from dsp.prepare.filters import ANALYSIS_FS, LOWEST_FS
 from dsp.prepare.triggers import EdgeFinder
-from dsp.profiles import ADULT_RATE_HZ, Profile
 from dsp.recording import Recording, Span
-from stim.schedule import RATE_HZ
 
 _RATE_TOLERANCE, _MULTIPLE_TOLERANCE = 0.05, 0.005
-_USUAL_HZ = {Profile.NEWBORN: RATE_HZ, Profile.ADULT: ADULT_RATE_HZ}
-_WITHOUT_STIMULUS = {
-    Profile.NEWBORN: "or annotations repeats like a stimulus. "
-    "If one is the trigger, name it with --trigger.",
-    Profile.MANUAL: "is labelled as an accelerometer. Name its axes with --movement.",
-    Profile.ADULT: "is a trigger or an accelerometer. Name it with --trigger or --movement.",
-    Profile.VISUAL: "or annotations repeats like a stimulus. Give its rate with --rate.",
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +43,7 @@ class Options:
     rate_hz: float | None = None
     movement: str | None = None
     gaze: str | None = None
-    profile: Profile = Profile.NEWBORN
+    profile: str = profiles.DEFAULT
 
 
 class Reading:
@@ -60,7 +51,7 @@ class Reading:
 
     def __init__(self, source: Source, options: Options) -> None:
         self.source = apply_channel_map(source, options.channels) if options.channels else source
-        self._options, self._profile = options, options.profile
+        self._options, self._needs = options, profiles.named(options.profile).needs
 
     def _marked(self, prefix: str) -> list[str]:
         texts = (annotation.text for annotation in self.source.annotations)
@@ -68,16 +59,16 @@ class Reading:
 
     @cached_property
     def trigger(self) -> Trigger | None:
-        if self._profile == Profile.MANUAL or self._options.movement:
+        if not self._needs.triggers or self._options.movement:
             return None
         own = [signal for signal in self.source.signals if signal.label == marks.TRIGGER]
         if own and self._marked(marks.OWN) and not self._options.trigger:  # as the box saw it
             return Trigger(marks.TRIGGER, EdgeFinder(own[0].fs).feed(own[0].load()), own[0])
-        usual_hz = self._options.rate_hz or _USUAL_HZ.get(self._profile)
+        usual_hz = self._options.rate_hz or self._needs.usual_rate_hz
         trigger = find_trigger(self.source, self._options.trigger, usual_hz)
         given_hz, found_hz = self._options.rate_hz, trigger.rate_hz if trigger else None
         if trigger and given_hz and found_hz and abs(found_hz / given_hz - 1) > _RATE_TOLERANCE:
-            if self._profile == Profile.VISUAL:  # it may mark only every so many cycles
+            if self._needs.rate_will_do:  # it may mark only every so many cycles
                 if abs(round(given_hz / found_hz) * found_hz / given_hz - 1) < _MULTIPLE_TOLERANCE:
                     return trigger
                 if not self._options.trigger:
@@ -98,22 +89,19 @@ class Reading:
         try:
             return find_layout(self.source, reference, skip)
         except TooFewElectrodesError:
-            any_montage = self._profile in (Profile.ADULT, Profile.VISUAL)
-            if any_montage and (
-                layout := as_recorded(self.source, skip, self._profile == Profile.VISUAL)
+            if self._needs.bipolar_will_do and (
+                layout := as_recorded(self.source, skip, self._needs.unnamed_will_do)
             ):
                 return layout
             raise
 
     @cached_property
     def axes(self) -> list[Signal]:
-        used = self._profile in (Profile.MANUAL, Profile.ADULT)
-        return find_axes(self.source, self._options.movement) if used else []
+        return find_axes(self.source, self._options.movement) if self._needs.movement else []
 
     @cached_property
     def gaze(self) -> Signal | None:
-        used = self._profile == Profile.VISUAL
-        return find_gaze(self.source, self._options.gaze) if used else None
+        return find_gaze(self.source, self._options.gaze) if self._needs.gaze else None
 
     @cached_property
     def fs(self) -> float:
@@ -161,9 +149,9 @@ class Reading:
 
     def recording(self, span: Span | None = None, *, need_stimulus: bool = True) -> Recording:
         source, layout, trigger = self.source, self.layout, self.trigger
-        counted = self._profile == Profile.VISUAL and self._options.rate_hz
+        counted = self._needs.rate_will_do and self._options.rate_hz
         if need_stimulus and not (trigger or self.axes or counted):
-            what = _WITHOUT_STIMULUS[self._profile]
+            what = self._needs.if_no_stimulus
             raise source.problem(f"none of its signals ({source.listing()}) {what}")
         start_s, end_s = span or (0, source.duration_s)
         first = round(max(start_s, 0) * self.fs)
@@ -229,7 +217,7 @@ def read_recording(
         channels=channels,
         reference=reference,
         unit=unit,
-        profile=Profile(profile),
+        profile=profile,
         rate_hz=rate_hz,
         movement=movement,
         gaze=gaze,

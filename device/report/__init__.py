@@ -1,1 +1,1 @@
-"""PDF reports. Importing a module here loads matplotlib."""
+"""PDF reports. Importing a page loads matplotlib."""

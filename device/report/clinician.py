@@ -2,11 +2,11 @@
 
 import textwrap
 
-from device.figures import figure_rows, shortened, strength_name, symmetry
+from device.figures import figure_rows, shortened, symmetry
 from device.report.maps import head_map
 from device.report.page import GREY, MARGIN, WIDTH, Page
+from dsp import profiles
 from dsp.head import montage
-from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict
 
 _COLOURS = {
@@ -21,35 +21,6 @@ _MEANINGS = {
     Verdict.FAIL: "A run showed no response, in data good enough to show one.",
     Verdict.INCONCLUSIVE: "The data cannot say. The reason below names what to fix.",
 }
-_NEWBORN = (
-    "For context, not as norms: in 20 newborns with perinatal asphyxia (Ahtola et al. 2022), both "
-    "hands gave a response in all. Mean SI was 77% without encephalopathy and 65% with mild "
-    "encephalopathy, and CKC symmetry was above 60% in both groups.",
-    "CKC is how closely the EEG keeps step with the movement. SI is how widely the response flows "
-    "from its sources; it has no validated cut-off, a strong response alone raises it, and it does "
-    "not decide the verdict. ckcbox has not been validated on real infants.",
-)
-_COHERENCE = (
-    "CKC here is the squared coherence of EEG and movement, which reads far lower than the newborn "
-    "profile's CKC. ckcbox has not been validated on real patients."
-)
-_CONTEXT = {
-    Profile.NEWBORN: _NEWBORN,
-    Profile.MANUAL: (
-        "For context, not as norms: in 13 newborns in intensive care (Smeds et al. 2017), 33 of 36 "
-        "runs gave a response, with CKC of 0.02 to 0.51, after a median of 73 s.",
-        _COHERENCE,
-    ),
-    Profile.ADULT: (
-        "For context, not as norms: in 12 healthy adults (Piitulainen et al. 2020), mean CKC was "
-        "about 0.2 in Laplacian and bipolar derivations, and 0.1 against the average.",
-        _COHERENCE,
-    ),
-    Profile.VISUAL: (
-        "For context, not as norms: in healthy five-month-olds (Ahtola et al. 2020), 96 to 100% of "
-        "recordings gave a response. ckcbox has not been validated on real infants.",
-    ),
-}
 _SHOWN_WARNINGS = 4
 
 
@@ -60,8 +31,8 @@ def run_title(name: str) -> str:
 
 def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -> Page:
     """`runs` are the three or fewer that this page shows."""
-    stimulus = "a visual stimulus" if result.profile == Profile.VISUAL else "hand movement"
-    page = Page(f"Brain response to {stimulus}", subtitle)
+    words = profiles.named(result.profile).words
+    page = Page(f"Brain response to {words.stimulus}", subtitle)
     page.box(MARGIN, 30, WIDTH - 2 * MARGIN, 13, _COLOURS[result.verdict])
     page.text(MARGIN + 4, 34, result.verdict.upper(), 16, "white", weight="bold")
     page.text(WIDTH - MARGIN - 4, 35, _MEANINGS[result.verdict], 9.5, "white", ha="right")
@@ -75,7 +46,7 @@ def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str
     y = page.table(y + 3, rows, (0, 60, 102, 144))
     y = page.paragraph(MARGIN + 1, y, symmetry(result) or "")
     if any(set(run.channels) & set(montage.known_electrodes()) for run in runs.values()):
-        y = _head_maps(page, y, runs, strength_name(result.profile))
+        y = _head_maps(page, y, runs, words.strength)
     if result.warnings:
         y = page.heading(y + 3, "Warnings")
         for warning in result.warnings[:_SHOWN_WARNINGS]:
@@ -83,7 +54,7 @@ def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str
         if (more := len(result.warnings) - _SHOWN_WARNINGS) > 0:
             y = page.paragraph(MARGIN, y, f"{more} more are on the last page.")
     y = page.heading(y + 3, "Context and limits")
-    for text in _CONTEXT[result.profile]:
+    for text in words.context:
         y = page.paragraph(MARGIN, y, text) + 0.5
     return page
 

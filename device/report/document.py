@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
+from device.report.about import About
 from device.report.clinician import clinician_page
 from device.report.other_pages import coherence_page, visual_page
 from device.report.page import Page, to_pdf
 from device.report.researcher import response_page, settings_pages, source_page
-from device.store.results import About
-from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult
 
 _RUNS_PER_PAGE = 3
@@ -29,10 +28,9 @@ def _pages(result: ExamResult, about: About) -> Iterator[Page]:
         yield clinician_page(result, runs, subtitle)
     for runs in groups:
         runs = {name: run for name, run in runs.items() if run.epochs >= _FEWEST_EPOCHS}
-        if result.profile == Profile.NEWBORN:
-            if drawable := {name: run for name, run in runs.items() if run.parcels}:
-                yield response_page(drawable, subtitle)
-                yield source_page(result, drawable, subtitle)
+        if drawable := {name: run for name, run in runs.items() if run.peak_epochs is not None}:
+            yield response_page(drawable, subtitle)
+            yield source_page(result, drawable, subtitle)
         elif any(run.wpli for run in runs.values()):
             yield visual_page(result, runs, subtitle)
         elif any(run.ckc_by_epochs for run in runs.values()):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from device.report.about import About
 from device.report.clinician import run_title
 from device.report.maps import COLOURS, network_map, parcel_map
 from device.report.page import COLUMN, GREY, HEIGHT, MARGIN, PLOT, WIDTH, Page
-from device.store.results import About
 from dsp.measures.phase_locking import EPOCH_END_S, EPOCH_START_S, time_frequency_itc
 from dsp.networks.consistent import strongest_edges
 from dsp.results import ExamResult, RunResult

@@ -10,8 +10,8 @@ from device.screens.canvas import (
     VERDICT_MARKS,
     Canvas,
 )
+from dsp import profiles
 from dsp.head import montage
-from dsp.profiles import Profile
 from dsp.results import CONTROL, ExamResult, Verdict
 
 _WORDS = {Verdict.PASS: "PASS", Verdict.FAIL: "FAIL", Verdict.INCONCLUSIVE: "UNSURE"}
@@ -24,7 +24,9 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
     names = list(montage.HANDS) if set(names) <= set(montage.HANDS) else names[:2]
     unsure = (run.reason for run in result.runs.values() if run.verdict == Verdict.INCONCLUSIVE)
     note = next(unsure, None) if result.verdict != Verdict.PASS else None
-    if result.profile == Profile.NEWBORN and any(run.warnings for run in result.runs.values()):
+    if profiles.named(result.profile).gives_si and any(
+        run.warnings for run in result.runs.values()
+    ):
         note = note or "Response on the wrong side: were the hands swapped?"
     chance = max((run.si_chance or 0 for run in result.runs.values()), default=0)
     bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _CHANCE_HEIGHT if chance else 0)
@@ -54,7 +56,7 @@ def _hand(canvas: Canvas, top: float, height: float, name: str, result: ExamResu
     ckc = "–" if run.ckc is None else f"{run.ckc:.2f}"
     canvas.text((left, lower + 1), "CKC", 19, GREY, align="l", bold=False)
     canvas.text((left + 38, lower), ckc, 26, align="l")
-    if result.profile != Profile.NEWBORN:
+    if not profiles.named(result.profile).gives_si:
         return
     canvas.text((right - 76, lower + 1), "SI", 19, GREY, align="l", bold=False)
     canvas.text((right - 56, lower), "–" if run.si is None else f"{run.si:.0f}%", 26, align="l")

@@ -18,7 +18,8 @@ from device.screens.canvas import (
 )
 from device.screens.head_map import draw_contact
 from device.screens.outcome import draw_outcome
-from dsp.profiles import Profile
+from device.settings import on_the_box
+from dsp import profiles
 
 SQUARE = (240, 240)
 _TITLES = {"control": "Control", "right": "Right hand", "left": "Left hand"}
@@ -121,11 +122,9 @@ def _prompt(canvas: Canvas, view: views.Prompt) -> None:
         canvas.footer("Repeat", "Go on")
     else:
         canvas.header(_TITLES[view.run], BLUE, _step(view.run))
-        manual, whose = (
-            view.profile == Profile.MANUAL,
-            " of the baby" * (view.profile != Profile.ADULT),
-        )
-        hand = "Sensor on the" if manual else "Balloon in the", view.run.upper(), f"hand{whose}"
+        manual = on_the_box(view.profile).by_hand
+        whose = f"hand of the {profiles.named(view.profile).words.subject}"
+        hand = "Sensor on the" if manual else "Balloon in the", view.run.upper(), whose
         _three_lines(canvas, *(_CONTROL[manual] if view.run == "control" else hand))
         canvas.footer("Start", "Skip")
 
@@ -133,7 +132,7 @@ def _prompt(canvas: Canvas, view: views.Prompt) -> None:
 def _running(canvas: Canvas, view: views.Running) -> None:
     canvas.header(_TITLES[view.run], BLUE, _step(view.run))
     left, right = canvas.width * 0.26, canvas.width * 0.74
-    if view.profile == Profile.NEWBORN:
+    if on_the_box(view.profile).sequential:
         canvas.text((left, 56), "CKC", 22, GREY, bold=False)
         canvas.text((left, 96), "–" if view.ckc is None else f"{view.ckc:.2f}", 48)
     elif view.cue is None:

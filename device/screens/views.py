@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dsp.profiles import Profile
+from dsp import profiles
 from dsp.results import ExamResult
 
 
@@ -32,7 +32,7 @@ class Contact:
 class Prompt:
     run: str
     repeat_because: str | None = None
-    profile: Profile = Profile.NEWBORN
+    profile: str = profiles.DEFAULT
     state = "waiting"
 
 
@@ -44,7 +44,7 @@ class Running:
     ckc: float | None
     found: bool
     loose: tuple[str, ...]
-    profile: Profile = Profile.NEWBORN
+    profile: str = profiles.DEFAULT
     cue: bool | None = None  # in a manual run: whether to open the fingers now, or close them
     state = "running"
 

@@ -1,21 +1,22 @@
 """A box whose every part behind `hal` is simulated."""
 
 from collections.abc import Mapping
+from random import Random
 
 from device.exam.box import Box
 from device.screens.views import Running
-from device.settings import Settings
+from device.settings import Settings, on_the_box
 from device.sim.examiner import Examiner
 from device.sim.subject import SCENARIOS, Subject, make_infant
 from dsp import Recording
-from dsp.profiles import Profile
 from hal.amplifier import AmplifierInfo
 from hal.clock import SimClock
 from hal.pins import SimPins
 from hal.pneumatics import Pneumatics
 from hal.sim_amplifier import SimAmplifier
 from stim.guard import PressureGuard
-from stim.stimulator import InlineStimulator
+from stim.pacer import Pacer
+from stim.stimulator import InlineStimulator, Stimulator
 
 
 class SimBox(Box):
@@ -34,7 +35,7 @@ class SimBox(Box):
         pins, amplifier = SimPins(clock), settings.amplifier
         wiring = settings.pins.stimulator
         fs = 125 if amplifier.board == "daisy" else 250
-        manual, adult = settings.is_manual, settings.exam.profile == Profile.ADULT
+        manual, adult = settings.by_hand, on_the_box(settings.exam.profile).harmonic == 1
         info = AmplifierInfo(
             name="simulated",
             fs=fs,
@@ -54,7 +55,7 @@ class SimBox(Box):
         self.air = Pneumatics(
             clock.now, lambda: pins.read(wiring.valve), lambda: pins.read(wiring.pump)
         )
-        stimulator = InlineStimulator(
+        stimulator: Stimulator = InlineStimulator(
             pins,
             wiring,
             clock,
@@ -62,6 +63,8 @@ class SimBox(Box):
                 PressureGuard(self.air, settings.pressure) if settings.pressure.enabled else None
             ),
         )
+        if manual:
+            stimulator = Pacer(clock, settings.stimulus.rate_hz, Random(seed))
         board = SimAmplifier(info, clock, self.subject)
         super().__init__(settings, clock, pins, board, stimulator, lambda: self.air)
         self.chance.seed(seed)

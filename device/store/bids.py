@@ -7,9 +7,9 @@ from pathlib import Path
 
 from device import __version__
 from device.errors import InputError
+from device.files import to_json, write_whole
 from device.formats.opening import open_source
 from device.formats.reader import Reading
-from device.store.files import to_json, write_whole
 from device.store.folder import ExamFolder
 
 _DESCRIPTION = {

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+from device.files import sync_folder, write_whole
 from device.store.checksums import SUMS, checksums, open_plain
-from device.store.files import sync_folder, write_whole
 from device.store.folder import MANIFEST, ExamFolder
 from device.store.store import Store
 from device.store.summary import summary_csv

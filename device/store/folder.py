@@ -13,17 +13,17 @@ from typing import Any
 
 from device import __version__
 from device.errors import InputError
+from device.files import sync_folder, to_json, write_whole
 from device.formats.bdf_writer import repair
 from device.formats.opening import open_source
 from device.formats.reader import Options, Reading
+from device.report.about import About
 from device.settings import Settings
 from device.store.checksums import SUMS
-from device.store.files import sync_folder, to_json, write_whole
-from device.store.results import About, save_report, save_result
-from dsp import Recording
+from device.store.results import save_report, save_result
+from dsp import Recording, profiles
 from dsp.criteria import Criteria
 from dsp.head.operator import operator_for
-from dsp.profiles import Profile
 from dsp.results import ExamResult
 from hal.clock import Clock
 
@@ -43,9 +43,11 @@ class ExamFolder:
                 raise InputError(f"A later release stored {path}. Upgrade ckcbox to open it.")
             self.id = str(self.manifest["id"])
             self.criteria = Criteria(**self.manifest["settings"]["analysis"])
-            profile = Profile(self.manifest["settings"]["exam"].get("profile", Profile.NEWBORN))
+            profile = self.manifest["settings"]["exam"].get("profile", profiles.DEFAULT)
             rate_hz = float(self.manifest["settings"]["stimulus"]["rate_hz"])
-            paced = profile == Profile.MANUAL  # otherwise the triggers give the rate
+            paced = not profiles.named(
+                profile
+            ).needs.triggers  # otherwise the triggers give the rate
             self.options = Options(profile=profile, rate_hz=rate_hz if paced else None)
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(

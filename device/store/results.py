@@ -2,27 +2,20 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Iterator
+from dataclasses import astuple, fields
 from pathlib import Path
-from typing import Any
 
+from device.files import to_csv, to_json, write_whole
+from device.report.about import About
 from device.screens.render import render
 from device.screens.views import Outcome
-from device.store.files import to_csv, to_json, write_whole
 from device.store.result_json import result_to_dict
 from dsp.head import montage
 from dsp.results import CONTROL, ChannelResult, ExamResult, Network, ParcelResult
 
 RESULT = "result.json"
 REPORT = "report.pdf"
-
-
-@dataclass(frozen=True)
-class About:
-    exam_id: str
-    origin: str
-    settings: Mapping[str, Mapping[str, Any]]
 
 
 def save_result(result: ExamResult, folder: Path, exam_id: str) -> None:

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from device.errors import InputError
+from device.files import sync_folder, to_json, write_whole
 from device.settings import Settings
 from device.store.checksums import checksums
-from device.store.files import sync_folder, to_json, write_whole
 from device.store.folder import RECORDING, RUN_NAMES, ExamFolder
 from hal.clock import Clock
 from hal.errors import HardwareError

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from device.files import to_csv
 from device.store.checksums import SUMS, open_plain
-from device.store.files import to_csv
 from device.store.folder import MANIFEST
 from device.store.results import RESULT
 

@@ -9,7 +9,6 @@ from dsp.arrays import BoolArray, FloatArray
 from dsp.head import montage
 from dsp.head.splines import repaired_csd_matrix
 
-RECOMMENDED_PAIRS = {"right": ("CP3-C1", "CP3-C3"), "left": ("CP4-C2", "C4-FC2")}
 _CENTRAL = {-1: ("F3", "C3", "P3"), 0: ("Fz", "Cz", "Pz"), 1: ("F4", "C4", "P4")}
 
 

@@ -3,21 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from dsp.arrays import ComplexArray, FloatArray
 from dsp.prepare.windows import Windows
 
 SURROGATES = 1000
 _BATCH_SAMPLES = 2_000_000
-
-
-def squared_coherence(first: ComplexArray, second: ComplexArray) -> FloatArray:
-    """From (..., row, window) coefficients to (..., first's row, second's row)."""
-    cross = first @ second.conj().swapaxes(-1, -2)
-    powers = [(np.abs(each) ** 2).sum(-1) for each in (first, second)]
-    scale = powers[0][..., :, None] * powers[1][..., None, :]
-    return np.asarray(np.abs(cross) ** 2 / np.maximum(scale, 1e-300))
 
 
 def independent_windows(windows: Windows, movement: ComplexArray) -> float:
@@ -47,12 +39,12 @@ def surrogate_spectra(
     movement: FloatArray, windows: Windows, frequencies: Sequence[float]
 ) -> ComplexArray:
     """(frequency, surrogate, window), of signals with its spectrum and random phases."""
-    size, rng = fft.next_fast_len(len(movement), real=True), np.random.default_rng(0)
-    amplitudes = np.abs(fft.rfft(movement - movement.mean(), size))
+    size, rng = scipy.fft.next_fast_len(len(movement), real=True), np.random.default_rng(0)
+    amplitudes = np.abs(scipy.fft.rfft(movement - movement.mean(), size))
     # What lies far above the frequencies adds nothing, and is most of the cost.
     amplitudes = amplitudes[: round(4 * max(frequencies) * size / windows.fs)]
     parts = []
     for batch in np.array_split(range(SURROGATES), 1 + SURROGATES * size // _BATCH_SAMPLES):
         phases = np.exp(2j * np.pi * rng.random((len(batch), len(amplitudes))))
-        parts.append(windows.spectra(fft.irfft(amplitudes * phases, size), frequencies))
+        parts.append(windows.spectra(scipy.fft.irfft(amplitudes * phases, size), frequencies))
     return np.concatenate(parts, axis=1)

@@ -12,13 +12,26 @@ from dsp.measures.chance_coherence import (
     analytic_p,
     analytic_threshold,
     independent_windows,
-    squared_coherence,
     surrogate_spectra,
 )
+from dsp.measures.significance import ALPHA, PAPERS_ALPHA
 from dsp.prepare.windows import Windows
 
 # Surrogates of a movement as steady as a clock are that movement, and can show nothing.
 _TOO_ALIKE = 0.7
+
+
+def squared_coherence(
+    rows: ComplexArray, movements: ComplexArray, matrix: FloatArray
+) -> FloatArray:
+    """From (frequency, row, window) coefficients to (frequency, channel, movement).
+
+    `matrix` makes channels of the rows. There can be far more of them, so it is applied last.
+    """
+    cross = matrix @ (rows @ movements.conj().swapaxes(1, 2))
+    power = ((matrix @ (rows @ rows.conj().swapaxes(1, 2)).real) * matrix).sum(2)
+    scale = power[:, :, None] * (np.abs(movements) ** 2).sum(2)[:, None]
+    return np.asarray(np.abs(cross) ** 2 / np.where(scale > 1e-20, scale, np.inf))
 
 
 class Coupling:
@@ -32,12 +45,13 @@ class Coupling:
         frequencies: Sequence[float],
         derivations: Mapping[str, Derivation],
         *,
-        level: bool,  # gives each window of the movement the same size
+        by_surrogates: bool,  # as Smeds et al.; otherwise by formula, with windows of one size
     ) -> None:
         self.windows, self.frequencies, self.derivations = windows, frequencies, derivations
-        self._signal = movement
+        self.main = next(iter(derivations))  # the one whose channels are reported
+        self._signal, self._by_surrogates = movement, by_surrogates
         variance = windows.variances(movement).clip(1e-30)
-        self._weights = variance**-0.5 if level else np.ones(len(windows))
+        self._weights = np.ones(len(windows)) if by_surrogates else variance**-0.5
         self.eeg = windows.spectra(eeg, frequencies)
         self.movement = windows.spectra(movement[None], frequencies) * self._weights
 
@@ -47,16 +61,11 @@ class Coupling:
 
     @cached_property
     def is_steady(self) -> bool:
-        alike = squared_coherence(self._surrogates, self.movement)
+        alike = squared_coherence(self.movement, self._surrogates, np.eye(1))
         return bool(np.percentile(alike.max(0), 99) > _TOO_ALIKE)
 
     def _with(self, movements: ComplexArray, matrix: FloatArray, count: int | None) -> FloatArray:
-        """(frequency, channel, movement). There can be far more channels than electrodes."""
-        eeg, movements = self.eeg[..., :count], movements[..., :count]
-        cross = matrix @ (eeg @ movements.conj().swapaxes(1, 2))
-        power = ((matrix @ (eeg @ eeg.conj().swapaxes(1, 2)).real) * matrix).sum(2)
-        scale = power[:, :, None] * (np.abs(movements) ** 2).sum(2)[:, None]
-        return np.asarray(np.abs(cross) ** 2 / np.where(scale > 1e-20, scale, np.inf))
+        return squared_coherence(self.eeg[..., :count], movements[..., :count], matrix)
 
     def coherence(self, kind: str, count: int | None = None) -> FloatArray:
         """(frequency, channel)."""
@@ -91,3 +100,21 @@ class Coupling:
     def surrogate_p(self, count: int | None = None) -> float:
         peak = max(self.peak(kind, count) for kind in self.derivations)
         return (1 + int((self.surrogate_peaks(count) >= peak).sum())) / (1 + SURROGATES)
+
+    def p(self, count: int | None = None) -> float:
+        """Surrogates keep the movement's spectrum, so a steady rhythm suits them as well as it."""
+        if self._by_surrogates and not self.is_steady:
+            return self.surrogate_p(count)
+        analytic = self.analytic_p(count)
+        if analytic > ALPHA or self.is_steady:
+            return analytic
+        return max(analytic, self.surrogate_p(count))
+
+    def threshold(self, alpha: float, kinds: int | None = None) -> float:
+        """The main derivation's coherence at that p, where so many kinds share it."""
+        if self._by_surrogates and not self.is_steady:
+            return float(np.quantile(self.surrogate_peaks(), 1 - alpha))
+        return self.analytic_threshold(self.main, alpha / (kinds or len(self.derivations)))
+
+    def papers_threshold(self) -> float:
+        return self.threshold(PAPERS_ALPHA, 1)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.signal import oaconvolve
 
 from dsp.arrays import BoolArray, ComplexArray, FloatArray
 from dsp.measures.significance import fdr_significant, rayleigh_p
@@ -93,4 +93,6 @@ def analytic_signal(
     half = round(6.5 * sd_s * fs)  # the tail beyond is under 1e-9
     time = np.arange(-half, half + 1) / fs
     wavelet = np.exp(2j * np.pi * frequency * time - time**2 / (2 * sd_s**2))
-    return np.asarray(oaconvolve(epochs.ravel(), wavelet, "same").reshape(epochs.shape))
+    return np.asarray(
+        scipy.signal.oaconvolve(epochs.ravel(), wavelet, "same").reshape(epochs.shape)
+    )

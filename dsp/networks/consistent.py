@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import bdtrc
+import scipy
 
 from dsp.arrays import BoolArray, FloatArray
 from dsp.measures.significance import PAPERS_ALPHA, fdr_significant
@@ -37,7 +37,7 @@ def consistent_network(
     """The edges that are among the strongest in more members than chance allows."""
     counts = np.sum([strongest_edges(each, reliable, directed=directed) for each in members], 0)
     tested, edges = reliable if directed else np.triu(reliable), np.zeros_like(reliable)
-    at_least = bdtrc(counts[tested] - 1, len(members), _STRONGEST[directed])
+    at_least = scipy.special.bdtrc(counts[tested] - 1, len(members), _STRONGEST[directed])
     edges[tested] = fdr_significant(at_least, PAPERS_ALPHA)
     return ConsistentNetwork(
         edges if directed else edges | edges.T, counts / len(members), reliable

@@ -1,7 +1,7 @@
 """Undirected networks: debiased wPLI and graph measures."""
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
+import scipy
 
 from dsp.arrays import ComplexArray, FloatArray
 
@@ -26,6 +26,8 @@ def clustering(weights: FloatArray) -> FloatArray:
 
 def path_length(weights: FloatArray) -> float | None:
     """The mean shortest path between connected nodes. An edge is as long as 1 over its weight."""
-    distances = shortest_path(np.divide(1, weights, out=np.zeros_like(weights), where=weights > 0))
+    distances = scipy.sparse.csgraph.shortest_path(
+        np.divide(1, weights, out=np.zeros_like(weights), where=weights > 0)
+    )
     connected = distances[np.isfinite(distances) & (distances > 0)]
     return float(connected.mean()) if len(connected) else None

@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from dsp.arrays import FloatArray
 from dsp.threads import few_at_a_time, in_threads
@@ -18,7 +18,7 @@ _NARROW_TAPS = 627
 
 @lru_cache(maxsize=16)
 def butterworth(order: int, cut_hz: float, kind: str, fs: float) -> FloatArray:
-    return np.asarray(signal.butter(order, cut_hz, kind, fs=fs, output="sos"))
+    return np.asarray(scipy.signal.butter(order, cut_hz, kind, fs=fs, output="sos"))
 
 
 def _broad_band(fs: float) -> FloatArray:
@@ -37,7 +37,9 @@ class CausalFilter:
     def feed(self, chunk: FloatArray) -> FloatArray:
         if self._offset is None:
             self._offset = chunk[:, :1].copy()  # tens of millivolts would ring for many seconds
-        filtered, self._state = signal.sosfilt(self._sections, chunk - self._offset, zi=self._state)
+        filtered, self._state = scipy.signal.sosfilt(
+            self._sections, chunk - self._offset, zi=self._state
+        )
         return np.asarray(filtered)
 
 
@@ -49,8 +51,8 @@ def prepare(eeg: FloatArray, fs: float, to_fs: float = ANALYSIS_FS) -> tuple[Flo
     prepared = np.empty((len(eeg), -(-eeg.shape[1] * up // down)))
 
     def fill(rows: slice) -> None:
-        filtered = signal.sosfiltfilt(sections, eeg[rows], padlen=pad)
-        prepared[rows] = signal.resample_poly(filtered, up, down, axis=1)
+        filtered = scipy.signal.sosfiltfilt(sections, eeg[rows], padlen=pad)
+        prepared[rows] = scipy.signal.resample_poly(filtered, up, down, axis=1)
 
     in_threads(fill, few_at_a_time(len(eeg)))
     return prepared, fs * up / down
@@ -58,15 +60,17 @@ def prepare(eeg: FloatArray, fs: float, to_fs: float = ANALYSIS_FS) -> tuple[Flo
 
 def narrow_band(eeg: FloatArray, fs: float, frequency: float) -> FloatArray:
     """Hamming high-pass and low-pass around `frequency`, each run forward and back."""
-    high = signal.firwin(_NARROW_TAPS, max(frequency - _NARROW_HZ, 0.05), pass_zero=False, fs=fs)
-    once = np.convolve(high, signal.firwin(_NARROW_TAPS, frequency + _NARROW_HZ, fs=fs))
+    high = scipy.signal.firwin(
+        _NARROW_TAPS, max(frequency - _NARROW_HZ, 0.05), pass_zero=False, fs=fs
+    )
+    once = np.convolve(high, scipy.signal.firwin(_NARROW_TAPS, frequency + _NARROW_HZ, fs=fs))
     kernel = np.convolve(once, once)
     pad = len(kernel) // 2
     filtered = np.empty_like(eeg)
 
     def fill(rows: slice) -> None:
         padded = np.pad(eeg[rows], ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
-        filtered[rows] = signal.oaconvolve(padded, kernel[None], "valid", axes=1)
+        filtered[rows] = scipy.signal.oaconvolve(padded, kernel[None], "valid", axes=1)
 
     in_threads(fill, few_at_a_time(len(eeg)))
     return filtered

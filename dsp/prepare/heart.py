@@ -6,14 +6,13 @@ A train of valve spikes looks the same to it, and is treated the same.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from dsp.arrays import BoolArray, FloatArray, IntArray, middle
 from dsp.head import montage
 from dsp.prepare import filters
 from dsp.prepare.cadence import Epoch
-from dsp.verdict.evidence import Nuisance
+from dsp.prepare.nuisance import Nuisance
 
 WINDOW_S = 9.0
 _SHARP_HZ = 9  # a QRS complex has much of its power above this, and a newborn's EEG little
@@ -34,7 +33,7 @@ _VALVE_LEAK = _LEAK / 5  # and has no T wave
 def _sharp_part(rows: FloatArray, fs: float) -> FloatArray:
     sections = filters.butterworth(2, _SHARP_HZ, "highpass", fs)
     for _ in range(2):
-        rows = signal.sosfilt(sections, rows - rows[:, :1])[:, ::-1]
+        rows = scipy.signal.sosfilt(sections, rows - rows[:, :1])[:, ::-1]
     return rows
 
 
@@ -52,7 +51,9 @@ def beats_of_run(eeg: FloatArray, ecg: FloatArray | None, fs: float) -> IntArray
 def find_beats(sharp: FloatArray, fs: float) -> IntArray | None:
     """Sample numbers of a regular train of spikes in any mixture of the (channel, time) rows."""
     # Evening out the loudness keeps a burst of muscle or movement from drawing the search.
-    envelope = np.sqrt(uniform_filter1d((sharp * sharp).mean(0), round(1.2 * fs)).clip(0))
+    envelope = np.sqrt(
+        scipy.ndimage.uniform_filter1d((sharp * sharp).mean(0), round(1.2 * fs)).clip(0)
+    )
     level = sharp / np.maximum(envelope, np.median(envelope) + 1e-12)
     variances, axes = np.linalg.eigh(level @ level.T / level.shape[1])
     kept = variances > 1e-4 * variances[-1] + 1e-20
@@ -74,7 +75,7 @@ def find_beats(sharp: FloatArray, fs: float) -> IntArray | None:
 
 def _regular_spikes(source: FloatArray, fs: float) -> tuple[float, IntArray | None]:
     noise = middle(np.abs(source)) / 0.6745
-    peaks, _ = signal.find_peaks(source, _LEAST_HEIGHT * noise, distance=_INTERVALS_S[0] * fs)
+    peaks, _ = scipy.signal.find_peaks(source, _LEAST_HEIGHT * noise, distance=_INTERVALS_S[0] * fs)
     if len(peaks) < len(source) / fs / _INTERVALS_S[1]:
         return 0, None
     peaks = peaks[source[peaks] > 0.5 * np.sort(source[peaks])[3 * len(peaks) // 4]]

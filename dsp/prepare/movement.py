@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from dsp.arrays import FloatArray
 from dsp.prepare import filters
 from dsp.prepare.triggers import steady_rate_hz
-from dsp.profiles import ADULT_RATE_HZ, Profile
 from dsp.recording import Recording
 
 _SEARCH_HZ = (0.6, 3.6)
@@ -22,33 +21,54 @@ class Movement:
     rate_hz: float
 
 
-def movement_of(recording: Recording, profile: Profile, fs: float) -> Movement | None:
-    """At the rate that `filters.prepare` gives for `fs`. None where nothing moves rhythmically."""
-    rate_hz = steady_rate_hz(recording.onsets_s)
-    if profile == Profile.ADULT and rate_hz:
-        time_s = np.arange(recording.eeg_uv.shape[1]) / recording.fs
-        latest = np.searchsorted(recording.onsets_s, time_s, "right") - 1
-        cycles = (time_s - recording.onsets_s[latest]) * rate_hz
-        wave = np.sin(2 * np.pi * cycles) * (latest >= 0) * (cycles < 1)
-        return Movement(filters.prepare(wave[None], recording.fs, fs)[0][0], rate_hz)
-    if recording.acceleration is None:
+def from_triggers(recording: Recording, fs: float) -> Movement | None:
+    """One cycle of a sine for each, at the rate that `filters.prepare` gives for `fs`."""
+    if not (rate_hz := steady_rate_hz(recording.onsets_s)):
         return None
+    time_s = np.arange(recording.eeg_uv.shape[1]) / recording.fs
+    latest = np.searchsorted(recording.onsets_s, time_s, "right") - 1
+    cycles = (time_s - recording.onsets_s[latest]) * rate_hz
+    wave = np.sin(2 * np.pi * cycles) * (latest >= 0) * (cycles < 1)
+    return Movement(filters.prepare(wave[None], recording.fs, fs)[0][0], rate_hz)
 
-    axes, fs = filters.prepare(recording.acceleration, recording.fs, fs)
-    spectrum = _Spectrum(axes, fs)
-    rate_hz = recording.rate_hz or (ADULT_RATE_HZ if profile == Profile.ADULT else spectrum.rate())
-    if max(spectrum.contrast(harmonic * rate_hz) for harmonic in (1, 2)) < _LEAST_CONTRAST:
-        return None
-    if len(axes) == 1 and spectrum.power(2 * rate_hz) > spectrum.power(rate_hz):
-        return Movement(axes[0], rate_hz)  # a norm already
-    if profile == Profile.MANUAL:
-        return Movement(np.linalg.norm(axes, axis=0), rate_hz)
-    norm = np.linalg.norm(axes + recording.acceleration.mean(1, keepdims=True), axis=0)
-    of_norm = _Spectrum(norm[None], fs)
-    if of_norm.power(rate_hz) > 0.2 * of_norm.power(2 * rate_hz):
-        return Movement(norm, rate_hz)
-    # The norm of an even to and fro, across gravity, holds nothing at the movement's own rate.
-    return Movement(np.linalg.eigh(axes @ axes.T)[1][:, -1] @ axes, rate_hz)
+
+@dataclass(frozen=True, eq=False)
+class Shaking:
+    """An accelerometer's filtered (axis, time) rows."""
+
+    axes: FloatArray
+    gravity: FloatArray
+    fs: float
+    rate_hz: float
+    is_norm: bool  # one row, which is a norm already
+
+    @classmethod
+    def of(cls, recording: Recording, fs: float, rate_hz: float | None) -> "Shaking | None":
+        """None where nothing moves rhythmically. Without a rate, it is measured."""
+        if recording.acceleration is None:
+            return None
+        axes, fs = filters.prepare(recording.acceleration, recording.fs, fs)
+        spectrum = _Spectrum(axes, fs)
+        rate_hz = rate_hz or spectrum.rate()
+        if max(spectrum.contrast(harmonic * rate_hz) for harmonic in (1, 2)) < _LEAST_CONTRAST:
+            return None
+        is_norm = len(axes) == 1 and spectrum.power(2 * rate_hz) > spectrum.power(rate_hz)
+        return cls(axes, recording.acceleration.mean(1, keepdims=True), fs, rate_hz, is_norm)
+
+    def norm(self) -> Movement:
+        values = self.axes[0] if self.is_norm else np.linalg.norm(self.axes, axis=0)
+        return Movement(values, self.rate_hz)
+
+    def at_its_own_rate(self) -> Movement:
+        if self.is_norm:
+            return self.norm()
+        norm = np.linalg.norm(self.axes + self.gravity, axis=0)
+        spectrum = _Spectrum(norm[None], self.fs)
+        if spectrum.power(self.rate_hz) > 0.2 * spectrum.power(2 * self.rate_hz):
+            return Movement(norm, self.rate_hz)
+        # The norm of an even to and fro, across gravity, holds nothing at the movement's own rate.
+        main_axis = np.linalg.eigh(self.axes @ self.axes.T)[1][:, -1]
+        return Movement(main_axis @ self.axes, self.rate_hz)
 
 
 class _Spectrum:
@@ -56,7 +76,7 @@ class _Spectrum:
 
     def __init__(self, axes: FloatArray, fs: float) -> None:
         length = min(round(8 * fs), axes.shape[1])
-        self._frequencies, power = signal.welch(axes, fs, nperseg=length, nfft=round(50 * fs))
+        self._frequencies, power = scipy.signal.welch(axes, fs, nperseg=length, nfft=round(50 * fs))
         self._power = power.sum(0)
 
     def power(self, frequency: float) -> float:

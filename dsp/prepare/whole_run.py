@@ -3,17 +3,16 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.special import chdtri
+import scipy
 
 from dsp.arrays import ComplexArray, FloatArray, IntArray
-from dsp.measures.significance import ALPHA
 from dsp.prepare import filters
 from dsp.prepare.heart import beats_of_run
 from dsp.prepare.screening import Screening
 from dsp.prepare.windows import Windows
 from dsp.recording import Recording
 
-_LEAST_LOCKING = 0.1
+_LEAST_LOCKING, _CHANCE = 0.1, 0.01
 
 
 class Screened:
@@ -59,5 +58,5 @@ class Screened:
             return False
         beats = counted * windows.seconds() * windows.fs / (len(windows) * windows.length)
         locking = (np.abs(np.add.reduceat(phasors, units)) ** 2).sum() / counted**2
-        by_chance = chdtri(2 * len(units), ALPHA) / (2 * len(units) * beats)
+        by_chance = scipy.special.chdtri(2 * len(units), _CHANCE) / (2 * len(units) * beats)
         return bool(locking > max(by_chance, _LEAST_LOCKING**2 / len(units)))

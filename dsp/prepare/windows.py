@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 
@@ -42,6 +42,8 @@ class Windows:
             wave = np.exp(turn * np.arange(self.length))
             kernel = np.outer(np.exp(turn * self.starts), wave - wave.mean()).ravel()
             for part, weights in ((result.real, kernel.real), (result.imag, kernel.imag)):
-                matrix = csr_array((weights, places.ravel(), pointers), (len(self), len(columns)))
+                matrix = scipy.sparse.csr_array(
+                    (weights, places.ravel(), pointers), (len(self), len(columns))
+                )
                 part[:] = (matrix @ columns).T
         return found

@@ -1,13 +1,24 @@
-"""The methods that a run can be analysed by. docs/profiles.md describes them."""
+"""One paper's method in each file, as an object named `PROFILE`. docs/profiles.md describes them.
 
-from enum import StrEnum
+The file's name is the profile's. Files that begin with an underscore hold what profiles share.
+"""
+
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING, cast
+
+if TYPE_CHECKING:
+    from dsp.profiles._profile import Profile
+
+DEFAULT = "newborn"
 
 
-class Profile(StrEnum):
-    NEWBORN = "newborn"  # Ahtola et al. 2022
-    MANUAL = "manual"  # Smeds et al. 2017
-    ADULT = "adult"  # Piitulainen et al. 2020
-    VISUAL = "visual"  # Ahtola et al. 2020
+def names() -> list[str]:
+    """Without loading any: `ckcbox --help` must not wait for NumPy."""
+    return [module.name for module in iter_modules(__path__) if not module.name.startswith("_")]
 
 
-ADULT_RATE_HZ = 3.0
+def named(name: str) -> "Profile":
+    if name not in names():
+        raise ValueError(f"{name!r} is not a profile: give one of {', '.join(names())}")
+    return cast("Profile", import_module(f"{__name__}.{name}").PROFILE)

@@ -1,131 +1,144 @@
-"""The manual and adult profiles: CKC as coherence between EEG and the movement itself."""
+"""What the manual and adult profiles share: CKC as coherence with the movement itself."""
 
+from abc import ABC, abstractmethod
 from dataclasses import replace
 
 import numpy as np
 
+from dsp.arrays import BoolArray
 from dsp.criteria import Criteria
 from dsp.head import derivations, montage
 from dsp.head.derivations import Derivation
 from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import unit_phasors
 from dsp.measures.significance import ALPHA
-from dsp.prepare.movement import Movement, movement_of
+from dsp.prepare.movement import Movement
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
-from dsp.profiles import Profile
-from dsp.published.kinematic_figures import described, threshold_at
+from dsp.published.kinematic_figures import described
 from dsp.recording import Recording
-from dsp.results import CONTROL, RunResult, Verdict
-from dsp.verdict.findings import HEART, TOO_LITTLE, unsure
+from dsp.results import CONTROL, Measures, RunResult, Verdict
+from dsp.verdict.findings import HEART, TOO_LITTLE, Finding, Task, in_its_role, unsure
 
+COHERENCE_NOTE = (
+    "CKC here is the squared coherence of EEG and movement, which reads far lower than the newborn "
+    "profile's CKC. ckcbox has not been validated on real patients."
+)
+MEASURES = {
+    "frequency_hz": ("Frequency of the peak", "{:.2f} Hz"),
+    "plv": ("Phase-locking value", "{:.2f}"),
+}
 _FS = 125
 _STEP = 0.2  # of a window
-_ADULT_WINDOW_S = 2.0
 _STILL = 0.05  # of the usual power of the movement
 _SHORTEST_S, _FAIL_NEEDS_S = 10, 120
-_LAPLACIAN_ELECTRODES = 8
 _LOOKS, _FIRST_LOOK_WINDOWS = 40, 10
 _NO_MOVEMENT = "No rhythmic movement at this rate: check the sensor or trigger, and the rate"
 _STEADY = "the movement is so steady that another rhythm exactly in step with it would pass"
 
 
-def analyze_kinematic(
-    name: str, recording: Recording, profile: Profile, criteria: Criteria
-) -> RunResult:
-    if recording.duration_s < _SHORTEST_S:
-        return unsure(recording, None, TOO_LITTLE)
-    screened = Screened(recording, _FS, criteria.reject_uv)
-    movement = movement_of(recording, profile, _FS)
-    if movement is None:
-        return unsure(recording, screened, _NO_MOVEMENT)
-    manual = profile == Profile.MANUAL
-    moving = _moving_windows(movement, screened.fs, manual)
-    windows = moving[moving.means(screened.clean) == 1]
-    if windows.seconds() < _SHORTEST_S:
-        return unsure(recording, screened, TOO_LITTLE)
-    kinds = _derivations(name, recording, screened, manual)
-    if not kinds:
-        return unsure(recording, screened, "No working electrode near the hand area: add one")
-    frequencies = [movement.rate_hz, 2 * movement.rate_hz][: 1 + manual]
-    coupling = Coupling(
-        screened.eeg, movement.values, windows, frequencies, kinds, level=not manual
-    )
+class Kinematic(ABC):
+    harmonics: tuple[int, ...] = (1,)
+    by_surrogates = False
 
-    def p_after(count: int | None) -> float:
-        """Surrogates keep the movement's spectrum, so a steady rhythm suits them as well as it."""
-        if manual and not coupling.is_steady:
-            return coupling.surrogate_p(count)
-        analytic = coupling.analytic_p(count)
-        if analytic > ALPHA or coupling.is_steady:
-            return analytic
-        return max(analytic, coupling.surrogate_p(count))
+    @abstractmethod
+    def movement(self, recording: Recording, fs: float) -> Movement | None: ...
 
-    main = next(iter(kinds))
-    threshold = threshold_at(coupling, main, manual, ALPHA)
-    result = replace(
-        described(name, recording, screened, coupling, manual),
-        rate_hz=movement.rate_hz,
-        epochs=len(windows),
-        epochs_rejected=len(moving) - len(windows),
-        p_verdict=p_after(None),
-    )
-    assert result.p_verdict is not None
-    if result.p_verdict > ALPHA:
-        if doubt := _why_no_fail(name, recording, screened, coupling, threshold):
-            return replace(result, reason=doubt)
-        reason = f"No response; a coherence above {threshold:.2f} would have shown"
-        return replace(
-            result, verdict=Verdict.FAIL, reason=reason, seconds_to_verdict=windows.seconds()
+    @abstractmethod
+    def window_s(self, rate_hz: float) -> float: ...
+
+    @abstractmethod
+    def derivations(
+        self, names: tuple[str, ...], bad: BoolArray, hand: str
+    ) -> dict[str, Derivation]:
+        """The first is the one whose channels are reported."""
+
+    @abstractmethod
+    def measures(
+        self, name: str, result: RunResult, coupling: Coupling, screened: Screened
+    ) -> Measures: ...
+
+    def test(self, recording: Recording, task: Task) -> Finding:
+        return in_its_role(task, self._result(task.name, recording, task.criteria), recording.fault)
+
+    def _result(self, name: str, recording: Recording, criteria: Criteria) -> RunResult:
+        if recording.duration_s < _SHORTEST_S:
+            return unsure(recording, None, TOO_LITTLE)
+        screened = Screened(recording, _FS, criteria.reject_uv)
+        if (movement := self.movement(recording, _FS)) is None:
+            return unsure(recording, screened, _NO_MOVEMENT)
+        moving = _moving_windows(movement, screened.fs, self.window_s(movement.rate_hz))
+        windows = moving[moving.means(screened.clean) == 1]
+        if windows.seconds() < _SHORTEST_S:
+            return unsure(recording, screened, TOO_LITTLE)
+        if not (kinds := self._usable(name, recording, screened.bad)):
+            return unsure(recording, screened, "No working electrode near the hand area: add one")
+        frequencies = [harmonic * movement.rate_hz for harmonic in self.harmonics]
+        coupling = Coupling(
+            screened.eeg,
+            movement.values,
+            windows,
+            frequencies,
+            kinds,
+            by_surrogates=self.by_surrogates,
         )
-    for frequency, phasors in zip(frequencies, unit_phasors(coupling.movement[:, 0]), strict=True):
-        if screened.heart_keeps_step(windows, frequency, phasors, np.zeros(1, dtype=int)):
-            return replace(result, reason=HEART)
-    looks = np.unique(np.geomspace(_FIRST_LOOK_WINDOWS, len(windows), _LOOKS).round().astype(int))
-    needed = len(windows)
-    for count in looks[::-1].tolist():
-        if p_after(count) > ALPHA:
-            break
-        needed = count
-    return replace(
-        result,
-        verdict=Verdict.PASS,
-        reason="The brain responds to the movement",
-        seconds_to_verdict=windows[:needed].seconds(),
-        warnings=(_STEADY,) * coupling.is_steady,
-    )
+        result, threshold = (
+            described(name, recording, screened, coupling),
+            coupling.threshold(ALPHA),
+        )
+        result = replace(
+            result,
+            measures=result.measures | self.measures(name, result, coupling, screened),
+            rate_hz=movement.rate_hz,
+            epochs=len(windows),
+            epochs_rejected=len(moving) - len(windows),
+            p_verdict=(p := coupling.p()),
+        )
+        if p > ALPHA:
+            if doubt := _why_no_fail(name, recording, screened, coupling, threshold):
+                return replace(result, reason=doubt)
+            reason = f"No response; a coherence above {threshold:.2f} would have shown"
+            return replace(
+                result, verdict=Verdict.FAIL, reason=reason, seconds_to_verdict=windows.seconds()
+            )
+        for frequency, phasors in zip(
+            frequencies, unit_phasors(coupling.movement[:, 0]), strict=True
+        ):
+            if screened.heart_keeps_step(windows, frequency, phasors, np.zeros(1, dtype=int)):
+                return replace(result, reason=HEART)
+        return replace(
+            result,
+            verdict=Verdict.PASS,
+            reason="The brain responds to the movement",
+            seconds_to_verdict=_seconds_needed(coupling, ALPHA),
+            warnings=(_STEADY,) if coupling.is_steady else (),
+        )
+
+    def _usable(self, name: str, recording: Recording, bad: BoolArray) -> dict[str, Derivation]:
+        if recording.derived:
+            kinds = {"bipolar": derivations.as_recorded(recording.electrodes, bad)}
+        else:
+            kinds = self.derivations(recording.electrodes, bad, name) if (~bad).sum() > 1 else {}
+        return {kind: each for kind, each in kinds.items() if each.tested.any()}
 
 
-def _moving_windows(movement: Movement, fs: float, manual: bool) -> Windows:
-    length = round(fs * (2 / movement.rate_hz if manual else _ADULT_WINDOW_S))
+def _moving_windows(movement: Movement, fs: float, window_s: float) -> Windows:
+    length = round(fs * window_s)
     starts = np.arange(0, max(len(movement.values) - length, 0) + 0.1, _STEP * length)
     windows = Windows(starts.astype(int), min(length, len(movement.values)), fs)
     power = windows.variances(movement.values)
     return windows[power > _STILL * np.percentile(power, 80)]
 
 
-def _derivations(
-    name: str, recording: Recording, screened: Screened, manual: bool
-) -> dict[str, Derivation]:
-    """The first is the one whose channels are reported."""
-    names, bad = recording.electrodes, screened.bad
-    if recording.derived:
-        kinds = {"bipolar": derivations.as_recorded(names, bad)}
-    elif (~bad).sum() < 2:
-        kinds = {}
-    elif manual:
-        csd = derivations.laplacian(names, bad, name)
-        central = np.any([derivations.central(names, side) for side in (-1, 0, 1)], axis=0)
-        kinds = {"laplacian": replace(csd, tested=csd.tested & central)}
-    elif (~bad).sum() < _LAPLACIAN_ELECTRODES:
-        kinds = {"bipolar": derivations.bipolar(names, bad)}
-    else:
-        kinds = {
-            "laplacian": derivations.laplacian(names, bad, name),
-            "average": derivations.average(names, bad, name),
-            "bipolar": derivations.bipolar(names, bad),
-        }
-    return {kind: each for kind, each in kinds.items() if each.tested.any()}
+def _seconds_needed(coupling: Coupling, alpha: float) -> float:
+    """The length from which the run stays significant."""
+    needed = len(coupling.windows)
+    looks = np.unique(np.geomspace(_FIRST_LOOK_WINDOWS, needed, _LOOKS).round().astype(int))
+    for count in looks[::-1].tolist():
+        if coupling.p(count) > alpha:
+            break
+        needed = count
+    return coupling.windows[:needed].seconds()
 
 
 def _why_no_fail(

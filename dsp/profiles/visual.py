@@ -3,46 +3,37 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import fdtrc
 
-from dsp.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from dsp.arrays import BoolArray, ComplexArray, IntArray
 from dsp.criteria import Criteria
 from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
 from dsp.measures.phase_locking import unit_phasors
 from dsp.measures.significance import ALPHA, PAPERS_ALPHA, fdr_adjusted
-from dsp.networks import wpli as networks
+from dsp.measures.t2circ import t2circ
+from dsp.networks.wpli import clustering, debiased_wpli, path_length
 from dsp.prepare.stimulus_cycles import cut_epochs
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
+from dsp.profiles._profile import Needs, Profile, Words
 from dsp.recording import Recording
 from dsp.results import CONTROL, ChannelResult, Network, ParcelResult, RunResult, Verdict
-from dsp.verdict.findings import HEART, TOO_LITTLE, unsure
+from dsp.verdict.findings import HEART, TOO_LITTLE, Finding, Task, in_its_role, unsure
 
 _BEST_EPOCHS = 60
 _LEAST_GAZE = 0.35
 _FEWEST_EPOCHS, _FAIL_NEEDS_S = 8, 15
 _ABNORMAL = 3  # times the usual peak: the unit may be arbitrary
-# Without a common phase, a natural peak in the spectrum looks like a weak response.
-_NATURAL_PEAK = 1.8
 _DRIFT = "epochs are cut at the given rate, with no trigger: clock drift can hide a response"
 _TRIALS = "its short stretches are tested as trials, each with a phase of its own"
 
 
-def t2circ(spectra: ComplexArray, trials: IntArray) -> tuple[FloatArray, FloatArray]:
-    """T²circ (Victor and Mast 1991) and its p for (channel, epoch), pooled over any trials."""
-    _, firsts, counts = np.unique(trials, return_index=True, return_counts=True)
-    means = np.add.reduceat(spectra, firsts, axis=1) / counts
-    scatter = (np.abs(spectra - means.repeat(counts, axis=1)) ** 2).sum(1)
-    freedom = len(trials) - len(counts)
-    ratio = freedom * (counts * np.abs(means) ** 2).mean(1) / np.where(scatter > 0, scatter, np.inf)
-    expected = _NATURAL_PEAK if len(counts) > 1 else 1
-    return ratio / counts.mean(), fdtrc(2 * len(counts), 2 * freedom, ratio / expected)
+def _test(recording: Recording, task: Task) -> Finding:
+    result = _result(task.name, recording, task.operator, task.criteria)
+    return in_its_role(task, result, recording.fault)
 
 
-def analyze_visual(
-    name: str, recording: Recording, operator: Operator, criteria: Criteria
-) -> RunResult:
+def _result(name: str, recording: Recording, operator: Operator, criteria: Criteria) -> RunResult:
     cuts = cut_epochs(recording)
     if cuts is None or cuts.rate_hz > 0.45 * recording.fs:
         return unsure(recording, None, "No stimulus under half the sampling rate: give its rate")
@@ -90,7 +81,7 @@ def analyze_visual(
         rate_hz=cuts.rate_hz,
         p_verdict=float(adjusted.min()),
         coverage=100 * float(np.mean(adjusted[good] <= PAPERS_ALPHA)),
-        warnings=(_TRIALS if len(firsts) > 1 else _DRIFT,) * (not cuts.triggered),
+        warnings=() if cuts.triggered else (_TRIALS if len(firsts) > 1 else _DRIFT,),
         channels={
             channel: ChannelResult(
                 ckc=float(locking[index]),
@@ -144,21 +135,21 @@ def _with_network(
         return result
     else:
         spectra = spectra[good]
-    wpli = networks.debiased_wpli(spectra[:, :_BEST_EPOCHS])
+    wpli = debiased_wpli(spectra[:, :_BEST_EPOCHS])
     usable = operator.reliable if in_parcels else ~np.eye(len(nodes), dtype=bool)
     weights = wpli.clip(0, 1) * usable
     statistic, p = t2circ(spectra, trials)
-    clustering, significant = networks.clustering(weights), fdr_adjusted(p) <= PAPERS_ALPHA
+    clustered, significant = clustering(weights), fdr_adjusted(p) <= PAPERS_ALPHA
     graph = {
         "wpli": float(wpli[usable].mean()),
-        "clustering": float(clustering.mean()),
-        "path_length": networks.path_length(weights),
+        "clustering": float(clustered.mean()),
+        "path_length": path_length(weights),
     }
     parcels = {
         node: ParcelResult(
             t2circ=float(statistic[index]),
             p=float(p[index]),
-            clustering=float(clustering[index]),
+            clustering=float(clustered[index]),
             significant=bool(significant[index]),
         )
         for index, node in enumerate(nodes if in_parcels else ())
@@ -166,3 +157,31 @@ def _with_network(
     return replace(
         result, parcels=parcels, measures={**result.measures, **graph}, wpli=Network(nodes, wpli)
     )
+
+
+PROFILE = Profile(
+    test=_test,
+    directed_networks=False,
+    needs=Needs(
+        gaze=True,
+        bipolar_will_do=True,
+        unnamed_will_do=True,
+        rate_will_do=True,
+        if_no_stimulus="or annotations repeats like a stimulus. Give its rate with --rate.",
+    ),
+    words=Words(
+        stimulus="a visual stimulus",
+        strength="Phase locking",
+        measures={
+            "t2circ": ("T²circ", "{:.2f}"),
+            "gaze_quality": ("Eyes on the screen", "{:.0f}%"),
+            "wpli": ("Mean wPLI", "{:.3f}"),
+            "clustering": ("Clustering coefficient", "{:.3f}"),
+            "path_length": ("Path length", "{:.1f}"),
+        },
+        context=(
+            "For context, not as norms: in healthy five-month-olds (Ahtola et al. 2020), 96 to "
+            "100% of recordings gave a response. ckcbox has not been validated on real infants.",
+        ),
+    ),
+)

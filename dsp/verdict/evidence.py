@@ -6,13 +6,14 @@ ratio has a mean of 1 whatever the noise is like, and it rarely grows large howe
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.linalg import null_space
-from scipy.special import i0e
+import scipy
 
 from dsp.arrays import ComplexArray, FloatArray, IntArray, middle
 from dsp.head.templates import Templates
+from dsp.prepare.nuisance import Nuisance
 
 # An epoch holds two cycles, so bin k of its spectrum lies at k/2 times the movement rate.
 BINS = np.array([2, 3, 4, 5, 6, 7, 8, 12, 16])
@@ -26,16 +27,6 @@ _SNR_PRIOR = np.array([0.35, 0.35, 0.2, 0.1])
 _ERRORS_TO_FIND = 4.0  # a response of this many standard errors is found nine times in ten
 
 _TABLE_STEPS = 200
-_LOG_I0E = np.log(i0e((np.arange(100 * _TABLE_STEPS) / _TABLE_STEPS) ** 2))
-_LOG_I0E_SLOPES = np.diff(_LOG_I0E)
-
-
-@dataclass(frozen=True, eq=False)
-class Nuisance:
-    """Something locked to the movement that is no response."""
-
-    patterns: FloatArray  # (electrode, any number): the filters are made blind to these
-    allowance_uv: float  # this much of it may get through all the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +48,7 @@ def weigh(
     None where the nuisances leave no way to see the hand area.
     """
     blind = np.hstack([np.ones((spectra.shape[1], 1)), *(each.patterns for each in nuisances)])
-    basis = null_space(blind.T).T
+    basis = scipy.linalg.null_space(blind.T).T
     patterns = basis @ templates.patterns
     if np.linalg.norm(patterns, axis=0).min() < 1e-6:
         return None
@@ -87,11 +78,18 @@ def weigh(
     )
 
 
+@cache
+def _table() -> tuple[FloatArray, FloatArray]:
+    values = np.log(scipy.special.i0e((np.arange(100 * _TABLE_STEPS) / _TABLE_STEPS) ** 2))
+    return values, np.diff(values)
+
+
 def _log_i0(values: FloatArray) -> FloatArray:
     """Read from a table, to 1e-5: a look needs tens of thousands of them."""
-    places = np.minimum(np.sqrt(values) * _TABLE_STEPS, len(_LOG_I0E) - 2)
+    table, slopes = _table()
+    places = np.minimum(np.sqrt(values) * _TABLE_STEPS, len(table) - 2)
     below = places.astype(np.intp)
-    return np.asarray(values + _LOG_I0E[below] + _LOG_I0E_SLOPES[below] * (places - below))
+    return np.asarray(values + table[below] + slopes[below] * (places - below))
 
 
 def _combine(

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.arrays import ComplexArray, IntArray
-from dsp.verdict.evidence import BINS, RESPONSE, Nuisance
+from dsp.prepare.nuisance import Nuisance
+from dsp.verdict.evidence import BINS, RESPONSE
 
 _HARMONICS = np.flatnonzero(BINS % 2 == 0)
 _DRAWS = 999

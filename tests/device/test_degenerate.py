@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from device.files import to_json
 from device.report.document import exam_report
-from device.store.files import to_json
 from device.store.result_json import result_to_dict
 from device.store.results import About
-from dsp import analyze_exam
-from dsp.profiles import Profile
+from dsp import analyze_exam, profiles
 from tests.runs import make_run
 
 RUN = make_run(seconds=30)
@@ -39,7 +38,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("profile", Profile)
+@pytest.mark.parametrize("profile", profiles.names())
 @pytest.mark.parametrize("case", CASES)
 def test_it_is_inconclusive(case, profile):
     result = analyze_exam({"right": CASES[case]}, profile=profile)

@@ -6,9 +6,9 @@ import pytest
 from scipy import signal, stats
 
 from dsp.head.derivations import bipolar
-from dsp.measures.chance_coherence import analytic_threshold, independent_windows, squared_coherence
-from dsp.measures.movement_coherence import Coupling
-from dsp.networks import wpli as networks
+from dsp.measures.chance_coherence import analytic_threshold, independent_windows
+from dsp.measures.movement_coherence import Coupling, squared_coherence
+from dsp.networks import wpli as graphs
 from dsp.networks.consistent import consistent_network, intraclass_correlation
 from dsp.prepare.windows import Windows
 from dsp.profiles.visual import t2circ
@@ -33,9 +33,9 @@ def test_coherence_is_scipys():
 def test_the_analytic_threshold_holds_its_rate_with_overlap(steady):
     movement, *eeg = noise(2001, 6000)
     movement = np.sin(2 * np.pi * 3 * np.arange(6000) / 100) if steady else movement
-    reference = WINDOWS.spectra(movement[None], [3])[0]
-    coherence = squared_coherence(WINDOWS.spectra(np.array(eeg), [3])[0], reference)
-    threshold = analytic_threshold(0.05, independent_windows(WINDOWS, reference[0]))
+    reference = WINDOWS.spectra(movement[None], [3])
+    coherence = squared_coherence(WINDOWS.spectra(np.array(eeg), [3]), reference, np.eye(len(eeg)))
+    threshold = analytic_threshold(0.05, independent_windows(WINDOWS, reference[0, 0]))
     assert 0.03 < np.mean(coherence > threshold) < 0.065
 
 
@@ -54,7 +54,7 @@ def test_wpli_is_mne_connectivitys():
         epochs, method="wpli2_debiased", sfreq=100, mode="fourier", fmin=8, fmax=8.5, verbose=False
     ).get_data("dense")[..., 0]
     spectra = np.fft.rfft((epochs - epochs.mean(2, keepdims=True)) * np.hanning(100))[..., 8]
-    assert np.tril(networks.debiased_wpli(spectra.T)) == pytest.approx(theirs, abs=1e-9)
+    assert np.tril(graphs.debiased_wpli(spectra.T)) == pytest.approx(theirs, abs=1e-9)
 
 
 def test_graph_measures_are_networkxs():
@@ -62,9 +62,9 @@ def test_graph_measures_are_networkxs():
     weights += weights.T
     graph = nx.from_numpy_array(weights)
     theirs = list(nx.clustering(graph, weight="weight").values())
-    assert networks.clustering(weights) == pytest.approx(theirs)
+    assert graphs.clustering(weights) == pytest.approx(theirs)
     length = nx.average_shortest_path_length(graph, lambda a, b, edge: 1 / edge["weight"])
-    assert networks.path_length(weights) == pytest.approx(length)
+    assert graphs.path_length(weights) == pytest.approx(length)
 
 
 def test_icc_is_pingouins():

@@ -1,0 +1,63 @@
+"""What a profile says of itself. All other code asks this, and never compares a name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from dsp.head.operator import Operator
+from dsp.recording import Recording
+from dsp.results import RunResult
+from dsp.verdict.findings import Finding, Task
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """What is looked for in a file."""
+
+    if_no_stimulus: str  # ends the sentence "none of its signals ..."
+    usual_rate_hz: float | None = None
+    triggers: bool = True
+    movement: bool = False  # an accelerometer
+    gaze: bool = False
+    bipolar_will_do: bool = False
+    unnamed_will_do: bool = False
+    rate_will_do: bool = False  # in place of triggers, or beside ones that mark only some cycles
+
+
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    """What the screen and the report call things."""
+
+    context: tuple[str, ...]  # paragraphs for the clinician
+    stimulus: str = "hand movement"
+    strength: str = "CKC"
+    measures: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # label and format
+    subject: str = "baby"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnTheBox:
+    rate_hz: float
+    by_hand: bool = False  # a person moves the fingers to the box's cue
+    harmonic: int = 2  # the response's frequency over the rate
+    sequential: bool = False  # the verdict is known during the run, which may then end
+
+
+class SlowFigures(Protocol):
+    """Figures that no verdict waits for. One of these serves one exam, control first."""
+
+    def add(self, name: str, recording: Recording, finding: Finding, result: RunResult) -> None: ...
+
+    def results(self) -> dict[str, RunResult]:
+        """The runs so far, with those figures."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    test: Callable[[Recording, Task], Finding]
+    needs: Needs
+    words: Words
+    box: OnTheBox | None = None  # None where the box cannot run it
+    slow_figures: Callable[[Operator], SlowFigures] | None = None
+    gives_si: bool = False
+    directed_networks: bool = True

@@ -1,0 +1,84 @@
+"""The manual profile: a person moves a newborn's hand (Smeds et al. 2017)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dsp.arrays import BoolArray
+from dsp.head import derivations
+from dsp.head.derivations import Derivation
+from dsp.measures.movement_coherence import Coupling
+from dsp.prepare.movement import Movement, Shaking
+from dsp.prepare.whole_run import Screened
+from dsp.prepare.windows import Windows
+from dsp.profiles._kinematic import COHERENCE_NOTE, MEASURES, Kinematic
+from dsp.profiles._profile import Needs, OnTheBox, Profile, Words
+from dsp.published.kinematic_figures import central_peak
+from dsp.recording import Recording
+from dsp.results import Measures, RunResult
+
+
+class _Manual(Kinematic):
+    harmonics = (1, 2)
+    by_surrogates = True
+
+    def movement(self, recording: Recording, fs: float) -> Movement | None:
+        shaking = Shaking.of(recording, fs, recording.rate_hz)
+        return shaking.norm() if shaking else None
+
+    def window_s(self, rate_hz: float) -> float:
+        return 2 / rate_hz
+
+    def derivations(
+        self, names: tuple[str, ...], bad: BoolArray, hand: str
+    ) -> dict[str, Derivation]:
+        csd = derivations.laplacian(names, bad, hand)
+        central = np.any([derivations.central(names, side) for side in (-1, 0, 1)], axis=0)
+        return {"laplacian": replace(csd, tested=csd.tested & central)}
+
+    def measures(
+        self, name: str, result: RunResult, coupling: Coupling, screened: Screened
+    ) -> Measures:
+        left, right = (central_peak(result.channels, side) for side in (-1, 1))
+        return {
+            "threshold": coupling.papers_threshold(),
+            "laterality_index": (left - right) / (left + right) if left and right else None,
+            "slow_fast_ratio": _slow_fast_ratio(coupling.derivations[coupling.main], screened),
+        }
+
+
+def _slow_fast_ratio(csd: Derivation, screened: Screened) -> float | None:
+    occipital = np.isin(csd.names, ("O1", "O2")) & ~screened.bad
+    length = round(4 * screened.fs)
+    pieces = Windows(np.arange(0, len(screened.clean) - length, length // 2), length, screened.fs)
+    pieces = pieces[pieces.means(screened.clean) == 1]
+    if not occipital.any() or not len(pieces):
+        return None
+    cut = (csd.matrix[occipital] @ screened.eeg)[:, pieces.starts[:, None] + np.arange(length)]
+    power = (np.abs(np.fft.rfft(cut * np.hanning(length))) ** 2).sum((0, 1))
+    return float(power[2:17].sum() / power[20:41].sum())  # 0.5–4 Hz over 5–10 Hz
+
+
+PROFILE = Profile(
+    test=_Manual().test,
+    needs=Needs(
+        triggers=False,
+        movement=True,
+        if_no_stimulus="is labelled as an accelerometer. Name its axes with --movement.",
+    ),
+    box=OnTheBox(rate_hz=1.0, by_hand=True),
+    words=Words(
+        strength="CKC (coherence)",
+        measures={
+            **MEASURES,
+            "threshold": ("Threshold at p = 0.05", "{:.3f}"),
+            "laterality_index": ("Laterality index (1 is left)", "{:.2f}"),
+            "slow_fast_ratio": ("Occipital slow/fast ratio", "{:.1f}"),
+        },
+        context=(
+            "For context, not as norms: in 13 newborns in intensive care (Smeds et al. 2017), 33 "
+            "of 36 runs gave a response, with CKC of 0.02 to 0.51, after a median of 73 s.",
+            COHERENCE_NOTE,
+        ),
+    ),
+)
