@@ -103,7 +103,8 @@ class _Runs:
                     f"it has no run {name!r}. Give it with --span {name}=START-END."
                 )
             return file.recording(found[name])
-        recording, notes = file.recording(), ["the same file is given for another run"] * shared
+        recording = file.recording()
+        notes = ["the same file is given for another run"] if shared else []
         if len(stretches) > 1:
             notes.append(f"its stretches of triggers ({describe(stretches)}) are taken as one run")
         return replace(recording, notes=(*recording.notes, *notes))

@@ -12,7 +12,9 @@ from dsp.verdict.findings import Task
 from dsp.verdict.interference import Interference
 
 
-def analyze_exam(recordings: Mapping[str, Recording], *, profile: str = "newborn") -> ExamResult:
+def analyze_exam(
+    recordings: Mapping[str, Recording], *, profile: str = profiles.DEFAULT
+) -> ExamResult:
     """Runs named `right`, `left` and `control` have those roles; any other has no known side."""
     if not recordings:
         raise ValueError("an exam needs at least one recording")

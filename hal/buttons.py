@@ -36,9 +36,8 @@ class Buttons:
     def _poll(self) -> float:
         for button, pin in self._wiring.items():
             down = not self._pins.read(pin)
-            self._changed_for[button] = (self._changed_for[button] + 1) * (
-                down != self._down[button]
-            )
+            changed = down != self._down[button]
+            self._changed_for[button] = self._changed_for[button] + 1 if changed else 0
             if self._changed_for[button] >= _STEADY_POLLS:
                 self._down[button], self._changed_for[button] = down, 0
                 if down:

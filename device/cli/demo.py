@@ -44,7 +44,9 @@ def run(args: Namespace) -> None:
 def _empty_folder(path: Path | None) -> Path:
     """Only an earlier demo is ever replaced, and only where its folder is named."""
     if path is None:
-        names = (Path("ckcbox-demo" + f"-{number}" * (number > 1)) for number in count(1))
+        names = (
+            Path(f"ckcbox-demo-{number}" if number > 1 else "ckcbox-demo") for number in count(1)
+        )
         path = next(name for name in names if not name.exists())
     elif (path / MANIFEST).exists() and ExamFolder(path).id == _EXAM_ID:
         for earlier in ExamFolder(path).runs().values():

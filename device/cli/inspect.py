@@ -70,7 +70,8 @@ def inspect(reading: Reading) -> dict[str, Any]:
         )
         roles |= dict(zip(layout.signals, layout.electrodes, strict=False))
         for signal, lead in zip(layout.signals, layout.leads, strict=False):
-            roles[signal] = lead.electrode + f"-{lead.reference}" * (layout.chain is not None)
+            pair = f"{lead.electrode}-{lead.reference}"
+            roles[signal] = lead.electrode if layout.chain is None else pair
         found["reference"] = layout.reference
         found["notes"] = reading.recording((0, 600)).notes
     except InputError as error:

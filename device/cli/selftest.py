@@ -46,7 +46,7 @@ def run(args: Namespace) -> None:
         print(to_json([asdict(finding) for finding in findings]), end="")
     else:
         for finding in findings:
-            remedy = f": {finding.remedy}" * (not finding.ok)
+            remedy = "" if finding.ok else f": {finding.remedy}"
             print(f"{'ok' if finding.ok else 'FIX':4}{finding.part:10} {finding.text}{remedy}")
     if failed := [finding for finding in findings if not finding.ok]:
         raise HardwareError(failed[0].text, failed[0].remedy)

@@ -57,7 +57,8 @@ def run(args: Namespace) -> None:
     if args.json:
         print(to_json({"scheduled": scheduled, "stopped": end.stopped} | asdict(timing)), end="")
         return
-    print(f"{timing.inflations} of {scheduled} inflations" + ", then stopped" * end.stopped)
+    ending = ", then stopped" if end.stopped else ""
+    print(f"{timing.inflations} of {scheduled} inflations{ending}")
     if timing.rate_hz and timing.interval_sd_ms is not None:
         print(f"Rate: {timing.rate_hz:.4f} Hz ({timing.rate_hz / rate_hz - 1:+.3%})")
         print(f"Jitter: {timing.interval_sd_ms:.3f} ms (SD of the intervals)")

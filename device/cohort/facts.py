@@ -31,7 +31,8 @@ def gather_facts(members: Sequence[Member], table: Path | None) -> tuple[list[Fa
         keys = member.id.casefold(), member.facts.get("subject", member.id).casefold()
         found = next(filter(None, map(given.get, keys)), {})
         rows.append(member.facts | found)
-        warnings += [f"{member.id} is not in {table}"] * bool(table and not found)
+        if table and not found:
+            warnings.append(f"{member.id} is not in {table}")
     columns = dict.fromkeys(key for row in rows for key in row if key not in _NO_SCORES)
     scores = {name: values for name in columns if (values := _scores(name, rows))}
     groups: dict[str, str] = {}  # as first spelled

@@ -147,6 +147,7 @@ class Cohort:
             (network, members), regions = self.networks[group, run], np.array(self.operator.regions)
             own = [e.analysed.networks[run] for e in exams if run in e.analysed.networks]
             outbound = network.edges.sum(1)
+            edges = int(outbound.sum()) if directed else int(outbound.sum()) // 2
             leaders = [
                 index
                 for index in np.argsort(-outbound, kind="stable")[:4]
@@ -154,7 +155,7 @@ class Cohort:
             ]
             summaries.append(
                 {"group": group, "run": run, "subjects": members, "directed": directed}
-                | {"edges": int(outbound.sum()) // (2 - directed), "density": network.density()}
+                | {"edges": edges, "density": network.density()}
                 | {f"density_{name}": network.density(regions == name) for name in REGIONS}
                 | {"strength": network.strength(np.mean(own, axis=0))}
                 | {"sources": [self.operator.parcels[index] for index in leaders]}

@@ -87,14 +87,14 @@ def _grid(
         page, drawn = Page(title, about), None
         for index, (name, draw) in enumerate(panels[first : first + 12]):
             x, y = MARGIN + (51 - size) + COLUMN * (index % 3), 38 + 61 * (index // 3)
-            drawn = draw(page.axes(x, y, size - 2 * (not scale), size, name)) or drawn
+            drawn = draw(page.axes(x, y, size if scale else size - 2, size, name)) or drawn
         if scale and drawn:
             page.scale(WIDTH - MARGIN - 12, 43, 40, drawn, scale)
         yield page
 
 
 def _pool_title(group: str, run: str) -> str:
-    return run_title(run) + f", {shortened(group, 14)}" * (group != EVERYONE)
+    return run_title(run) if group == EVERYONE else f"{run_title(run)}, {shortened(group, 14)}"
 
 
 def _maps(means: list[Record], key: str) -> Iterator[Panel]:

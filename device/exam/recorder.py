@@ -44,7 +44,9 @@ class Recorder:
         self._axes = [
             SignalHeader(f"Accel {axis}", "count", info.fs, ANALOG_COUNTS) for axis in axes
         ]
-        signals = [*self._eeg, self._trigger, *self._axes, *[_PRESSURE] * self._has_pressure]
+        signals = [*self._eeg, self._trigger, *self._axes]
+        if self._has_pressure:
+            signals.append(_PRESSURE)
         self._writer = BdfWriter(path, signals, box.clock.date())
         self._edge_log = path.with_name(f"{path.stem}-edges.csv").open("w", buffering=1)
         self._edge_log.write(EDGE_COLUMNS)

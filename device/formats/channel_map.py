@@ -36,7 +36,8 @@ def _rows(given: str) -> list[list[str]]:
         cells = [cell.strip().strip("\"'\u200b").strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        rows += [cells] * bool(cells)
+        if cells:
+            rows.append(cells)
     return rows
 
 

@@ -33,7 +33,9 @@ def as_recorded(source: Source, skip: Collection[Signal], unnamed: bool) -> Layo
     """Each channel by itself. With `unnamed`, where no label names an electrode, any signal."""
     leads = {} if is_numbered_cap([s.label for s in source.signals]) else _leads(source, skip)
     named = {
-        lead.electrode + f"-{lead.reference}" * bool(montage.electrode_name(lead.reference)): signal
+        f"{lead.electrode}-{lead.reference}"
+        if montage.electrode_name(lead.reference)
+        else lead.electrode: signal
         for lead, signal in leads.items()
     }
     if unnamed and not named:
@@ -67,8 +69,10 @@ def find_layout(source: Source, reference: str | None, skip: Collection[Signal])
             "If they are EEG, name them with --channels."
         )
     ears = {lead.reference for lead in leads if not shared} - {COMMON}
-    notes = ("its channels have different ear references, which blurs laterality",) * (
-        len(ears) > 1
+    notes = (
+        ("its channels have different ear references, which blurs laterality",)
+        if len(ears) > 1
+        else ()
     )
     return Layout(tuple(electrodes), tuple(leads.values()), tuple(leads), reference, None, notes)
 

@@ -54,5 +54,5 @@ def from_raw(raw: Any, name: str = "the Raw object") -> Source:
             )
             for a in raw.annotations
         ),
-        notes=(f"marked as bad in the file: {', '.join(bad)}",) * bool(bad),
+        notes=(f"marked as bad in the file: {', '.join(bad)}",) if bad else (),
     )

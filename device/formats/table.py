@@ -135,7 +135,7 @@ def _header(rows: list[list[str]], width: int) -> list[str]:
     units = [cell.strip("()[]-") for cell in last]
     if above and sum(bool(re.fullmatch(r"(.?V|m?s)?", unit)) for unit in units) > width / 2:
         return [
-            name + f" ({unit})" * bool(unit) for name, unit in zip(above[0], units, strict=True)
+            f"{name} ({unit})" if unit else name for name, unit in zip(above[0], units, strict=True)
         ]
     return last
 

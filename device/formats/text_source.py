@@ -87,7 +87,9 @@ def read_text(path: Path, fs: float | None) -> Source:
         ):
             named = _UNIT.fullmatch(label)
             label, unit = (
-                (named[1], named[2] or named[3]) if named else (label, "uV" * ("EXG" in label))
+                (named[1], named[2] or named[3])
+                if named
+                else (label, "uV" if "EXG" in label else "")
             )
             signals.append(Signal(label, unit, fs, partial(load, index)))
     return Source(

@@ -16,7 +16,7 @@ def coherence_page(runs: dict[str, RunResult], subtitle: str) -> Page:
         title = f"{run_title(name)}, {run.peak_channel}"
         axes = page.axes(MARGIN + 12 + COLUMN * index, 48, PLOT, 50, title)
         axes.plot(np.arange(1, run.epochs + 1), run.ckc_by_epochs, color="#b3261e", lw=1.2)
-        axes.set(ylim=(0, 1), xlabel="Overlapping epochs", ylabel="Coherence" * (not index))
+        axes.set(ylim=(0, 1), xlabel="Overlapping epochs", ylabel="" if index else "Coherence")
     return page
 
 

@@ -40,7 +40,7 @@ def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
             itc, COLOURS, vmin=0, vmax=1, origin="lower", aspect="auto", extent=extent
         )
         axes.axhline(np.log2(2 * run.rate_hz), color=GREY, lw=0.6, ls=":")
-        axes.set(xlabel="Time from inflation (s)", ylabel="Frequency (Hz)" * first)
+        axes.set(xlabel="Time from inflation (s)", ylabel="Frequency (Hz)" if first else "")
         axes.set_yticks(range(-1, 4), ["0.5", "1", "2", "4", "8"])
 
         axes = page.axes(x, 130, PLOT, 48, title)
@@ -48,7 +48,7 @@ def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
         chance = np.sqrt(-np.log(0.01) / epochs).clip(max=1)
         axes.fill_between(2 * epochs / run.rate_hz, chance, color="#dfe3e8", lw=0, label="p > 0.01")
         axes.plot(2 * epochs / run.rate_hz, run.ckc_by_epochs, color="#b3261e", lw=1.2, label="CKC")
-        axes.set(ylim=(0, 1), xlim=(0, None), xlabel="Seconds", ylabel="CKC" * first)
+        axes.set(ylim=(0, 1), xlim=(0, None), xlabel="Seconds", ylabel="CKC" if first else "")
         if first:
             axes.legend(loc="upper right")
 
@@ -63,7 +63,7 @@ def response_page(runs: dict[str, RunResult], subtitle: str) -> Page:
         axes.set(
             ylim=(-1.4 * largest - 1e-9, 1.4 * largest + 1e-9), xlabel="Time from inflation (s)"
         )
-        axes.set_ylabel("CSD (µV on a unit sphere)" * first)
+        axes.set_ylabel("CSD (µV on a unit sphere)" if first else "")
     page.scale(WIDTH - MARGIN - 9, 48, 50, drawn, "ITC")
     return page
 
@@ -130,7 +130,8 @@ def settings_pages(result: ExamResult, about: About, subtitle: str) -> Iterator[
         pairs = (
             f"{key} = {value}" for key, value in values.items() if value not in ("", [], (), {})
         )
-        lines += [f"{section}: {', '.join(pairs)}"] * bool(values)
+        if values:
+            lines.append(f"{section}: {', '.join(pairs)}")
     lines += [f"Warning: {warning}." for warning in result.warnings]
     while lines:
         page, y = Page("Settings and warnings", subtitle), 34.0

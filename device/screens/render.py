@@ -78,7 +78,7 @@ def render(view: views.View, size: tuple[int, int] = SQUARE) -> Image.Image:
 
 
 def _exams(count: int) -> str:
-    return f"{count} exam{'s' * (count != 1)}"
+    return "1 exam" if count == 1 else f"{count} exams"
 
 
 def _step(run: str) -> str:
@@ -107,8 +107,9 @@ def _ready(canvas: Canvas, view: views.Ready) -> None:
     canvas.header("ckcbox", BLUE, "Research only")
     canvas.text((canvas.middle, 86), "Ready", 68)
     canvas.text((canvas.middle, 142), "Put on the EEG cap", 27, bold=False)
-    notes = [f"{_exams(view.not_exported)} not on a stick"] * bool(view.not_exported)
-    notes += ["Date not set"] * (not view.date_is_set)
+    notes = [f"{_exams(view.not_exported)} not on a stick"] if view.not_exported else []
+    if not view.date_is_set:
+        notes.append("Date not set")
     for line, note in enumerate(notes):
         canvas.text((canvas.middle, 172 + 21 * line), note, 19, GREY, bold=False)
     canvas.footer("Start exam")

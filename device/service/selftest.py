@@ -98,4 +98,4 @@ def _trigger(box: Box) -> str:
     box.amplifier.stop()
     if abs(levels[0] - levels[1]) < 0.9:
         raise HardwareError("No trigger", "check the wire from the box to the amplifier")
-    return "reaches the amplifier" + ", inverted" * bool(levels[0] < levels[1])
+    return "reaches the amplifier, inverted" if levels[0] < levels[1] else "reaches the amplifier"

@@ -76,13 +76,15 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
     if reading.trigger is None:
         moved = "an accelerometer alone" if name == "control" else f"the {name} hand's fingers"
         task = f"A person moves {moved} at about {stimulus['rate_hz']} Hz."
+    if exam.manifest["simulated"]:
+        task += " This exam is simulated."
     kinds = [
         "EEG" if s in reading.layout.signals else "TRIG" if s.label == "Trigger" else "MISC"
         for s in signals
     ]
     sidecar = {
         "TaskName": name,
-        "TaskDescription": task + " This exam is simulated." * exam.manifest["simulated"],
+        "TaskDescription": task,
         "EEGReference": run.reference or "n/a",
         "EEGPlacementScheme": "10-20",
         "SamplingFrequency": signals[0].fs,

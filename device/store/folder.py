@@ -31,6 +31,7 @@ FORMAT = 1
 _FAT_NAME = re.compile(r"\w[\w .-]*\w", re.ASCII)
 MANIFEST = "exam.json"
 RECORDING, COMPLETE, INTERRUPTED = "recording", "complete", "interrupted"
+_SIMULATED = "This exam is simulated: no baby was recorded"
 RUN_NAMES = ("control", "right", "left")
 
 
@@ -73,7 +74,7 @@ class ExamFolder:
             "simulated": simulated,
             "software": __version__,
             "operator": operator_for(settings.amplifier.cap).name,
-            "warnings": [*["This exam is simulated: no baby was recorded"] * simulated, *warnings],
+            "warnings": [_SIMULATED, *warnings] if simulated else list(warnings),
             "settings": asdict(settings),
         }
         write_whole(path / MANIFEST, to_json(manifest).encode())
@@ -110,7 +111,8 @@ class ExamFolder:
     def with_warnings(self, result: ExamResult) -> ExamResult:
         """Adds what the folder knows and the recordings do not."""
         skipped = [f"{name}: not recorded" for name in RUN_NAMES[1:] if name not in result.runs]
-        skipped += ["This exam was interrupted"] * (self.state == INTERRUPTED)
+        if self.state == INTERRUPTED:
+            skipped.append("This exam was interrupted")
         return replace(result, warnings=(*self.manifest["warnings"], *skipped, *result.warnings))
 
     def complete(self, result: ExamResult) -> None:

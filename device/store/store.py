@@ -49,7 +49,8 @@ class Store:
                 try:
                     fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 except BlockingIOError:
-                    time.sleep(0.05 * bool(attempt))
+                    if attempt:
+                        time.sleep(0.05)
                 else:
                     yield True
                     return

@@ -49,7 +49,8 @@ def _counted_out(recording: Recording, rate_hz: float) -> Cuts:
     """A recording that consists of many short stretches is a set of trials."""
     stretches, free_s = [], 0.0
     for start_s, end_s in sorted([*recording.excluded_s, (recording.duration_s,) * 2]):
-        stretches += [(free_s, start_s)] * (start_s - free_s >= _TRIAL_S[0])
+        if start_s - free_s >= _TRIAL_S[0]:
+            stretches.append((free_s, start_s))
         free_s = max(free_s, end_s)
     in_trials = len(stretches) >= _FEWEST_TRIALS and np.diff(stretches).max() <= _TRIAL_S[1]
     in_trials &= rate_hz >= _LOWEST_TRIAL_HZ

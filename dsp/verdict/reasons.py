@@ -44,7 +44,8 @@ def decide_hand(
         )
     if found:
         reason = "The brain responds to the movement"
-        reason += ", apart from the interference" * bool(engine.detector.control)
+        if engine.detector.control:
+            reason += ", apart from the interference"
         result = _decided(engine, found, last or found, Verdict.PASS, reason)
         warnings = _side_warning(name, last or found)
         return replace(result, response_uv=(last or found).evidence.response_uv, warnings=warnings)

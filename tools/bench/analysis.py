@@ -49,7 +49,7 @@ def _analyze(folder: Path, seconds: int, **sizes_uv: float) -> list:
 def exam(folder: Path, baseline: Path) -> Iterator[Row]:
     for name, size_uv in (("Exam of three runs, with SI", 6), ("The same with no response", 0)):
         arguments = _analyze(folder, 240, control=0, right=size_uv, left=size_uv)
-        peers = [[sys.executable, baseline, *arguments]] * baseline.exists()
+        peers = [[sys.executable, baseline, *arguments]] if baseline.exists() else []
         (seconds, megabytes), *theirs = processes([*CKCBOX, *arguments], *peers)
         rows = [name, f"{seconds:.2f} s"], ["Its peak memory", f"{megabytes:.0f} MB"]
         for peer_s, peer_mb in theirs:

@@ -53,7 +53,7 @@ class CytonBoard:
         match command[0]:
             case "v":
                 self._started_s, self._mode, self._lead_off[:] = None, "0", False
-                daisy = "On Daisy ADS1299 Device ID: 0x3E\n" * self._daisy
+                daisy = "On Daisy ADS1299 Device ID: 0x3E\n" if self._daisy else ""
                 return (
                     f"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\n{daisy}"
                     "LIS3DH Device ID: 0x33\nFirmware: v3.1.2\n"

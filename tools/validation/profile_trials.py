@@ -28,7 +28,7 @@ def _stimulated(
     """With the stimulus's phase at each sample, in cycles."""
     _, rates_hz, wander, _ = CASES[case]
     rate_hz = rng.uniform(*rates_hz)
-    if seconds := 20 * ("20 s" in case) + 24 * ("trials" in case):
+    if seconds := 20 if "20 s" in case else 24 if "trials" in case else 0:
         first = rng.integers(run.eeg_uv.shape[1] - round(seconds * run.fs))
         eeg = run.eeg_uv[:, first : first + round(seconds * run.fs)]
         run = replace(run, eeg_uv=eeg, ecg=None)
