@@ -7,6 +7,7 @@ from dsp.criteria import Criteria
 from dsp.head.operator import Operator, operator_for
 from dsp.recording import Recording
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict
+from dsp.verdict.decision import decide
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.findings import Task
 from dsp.verdict.interference import Interference
@@ -60,12 +61,13 @@ class ExamAnalysis:
             name=name,
             criteria=self._criteria,
             operator=self._operator,
+            subject=self._profile.words.subject,
             interfered=interfered,
             interference=self.interference if interfered else None,
             engine=engine,
         )
         finding = self._profile.test(recording, task)
-        result = self._runs[name] = finding.result
+        result = self._runs[name] = decide(finding, recording, task)
         self._notes[name] = recording.notes
         if name == CONTROL:
             self.interference = finding.interference

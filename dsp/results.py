@@ -1,5 +1,6 @@
 """What an exam found. The screen, the report and the store all read these types."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -48,8 +49,8 @@ class Network:
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
-    verdict: Verdict
-    reason: str
+    verdict: Verdict = Verdict.INCONCLUSIVE
+    reason: str = ""
     seconds_to_verdict: float | None = None
     ckc: float | None = None
     ckc_wavelet: float | None = None
@@ -108,6 +109,11 @@ class ExamResult:
         values = [getattr(self.runs.get(hand), measure, None) for hand in ("right", "left")]
         found = [value for value in values if value is not None]
         return float(100 * min(found) / max(found)) if len(found) == 2 and max(found) else None
+
+
+def channels_of(names: Iterable[str], bad: Iterable[bool]) -> dict[str, ChannelResult]:
+    """With no figure yet."""
+    return {name: ChannelResult(bad=bool(flag)) for name, flag in zip(names, bad, strict=True)}
 
 
 def laterality(opposite: float, same_side: float) -> float | None:

@@ -10,8 +10,8 @@ from device.screens.views import Fault, Running
 from device.settings import on_the_box
 from dsp.results import CONTROL
 from dsp.verdict.engine import ResponseEngine
+from dsp.verdict.engine_finding import is_settled
 from dsp.verdict.interference import Interference
-from dsp.verdict.reasons import bad_electrodes, is_settled
 from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError
@@ -112,5 +112,5 @@ def _progress(
         profile=profile,
         cue=cue,
         found=is_live and engine.detector.first_found is not None,
-        loose=tuple(bad_electrodes(engine)),
+        loose=engine.bad_electrodes,
     )

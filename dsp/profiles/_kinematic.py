@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.arrays import BoolArray
-from dsp.criteria import Criteria
-from dsp.head import derivations, montage
+from dsp.head import derivations
 from dsp.head.derivations import Derivation
 from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import unit_phasors
@@ -17,8 +16,10 @@ from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.published.kinematic_figures import described
 from dsp.recording import Recording
-from dsp.results import CONTROL, Measures, RunResult, Verdict
-from dsp.verdict.findings import HEART, TOO_LITTLE, Finding, Task, in_its_role, unsure
+from dsp.results import CONTROL, Measures, RunResult
+from dsp.verdict import reasons
+from dsp.verdict.findings import Finding, Task
+from dsp.verdict.whole_run_finding import too_little, untested
 
 COHERENCE_NOTE = (
     "CKC here is the squared coherence of EEG and movement, which reads far lower than the newborn "
@@ -59,20 +60,18 @@ class Kinematic(ABC):
     ) -> Measures: ...
 
     def test(self, recording: Recording, task: Task) -> Finding:
-        return in_its_role(task, self._result(task.name, recording, task.criteria), recording.fault)
-
-    def _result(self, name: str, recording: Recording, criteria: Criteria) -> RunResult:
         if recording.duration_s < _SHORTEST_S:
-            return unsure(recording, None, TOO_LITTLE)
-        screened = Screened(recording, _FS, criteria.reject_uv)
+            return untested(recording, None, too_little(recording, None, _FAIL_NEEDS_S, task))
+        name, screened = task.name, Screened(recording, _FS, task.criteria.reject_uv)
         if (movement := self.movement(recording, _FS)) is None:
-            return unsure(recording, screened, _NO_MOVEMENT)
+            return untested(recording, screened, _NO_MOVEMENT)
         moving = _moving_windows(movement, screened.fs, self.window_s(movement.rate_hz))
         windows = moving[moving.means(screened.clean) == 1]
+        short = too_little(recording, screened, _FAIL_NEEDS_S, task)
         if windows.seconds() < _SHORTEST_S:
-            return unsure(recording, screened, TOO_LITTLE)
+            return untested(recording, screened, short)
         if not (kinds := self._usable(name, recording, screened.bad)):
-            return unsure(recording, screened, "No working electrode near the hand area: add one")
+            return untested(recording, screened, "No working electrode near the hand area: add one")
         frequencies = [harmonic * movement.rate_hz for harmonic in self.harmonics]
         coupling = Coupling(
             screened.eeg,
@@ -95,24 +94,24 @@ class Kinematic(ABC):
             p_verdict=(p := coupling.p()),
         )
         if p > ALPHA:
-            if doubt := _why_no_fail(name, recording, screened, coupling, threshold):
-                return replace(result, reason=doubt)
-            reason = f"No response; a coherence above {threshold:.2f} would have shown"
-            return replace(
-                result, verdict=Verdict.FAIL, reason=reason, seconds_to_verdict=windows.seconds()
+            too_short = name != CONTROL and windows.seconds() < _FAIL_NEEDS_S
+            return Finding(
+                result=replace(result, seconds_to_verdict=windows.seconds()),
+                no_fail=_elsewhere(screened, coupling, threshold) or (short if too_short else None),
+                if_failed=f"No response; a coherence above {threshold:.2f} would have shown",
             )
-        for frequency, phasors in zip(
-            frequencies, unit_phasors(coupling.movement[:, 0]), strict=True
-        ):
-            if screened.heart_keeps_step(windows, frequency, phasors, np.zeros(1, dtype=int)):
-                return replace(result, reason=HEART)
-        return replace(
-            result,
-            verdict=Verdict.PASS,
-            reason="The brain responds to the movement",
-            seconds_to_verdict=_seconds_needed(coupling, ALPHA),
-            warnings=(_STEADY,) if coupling.is_steady else (),
+        in_step = any(
+            screened.heart_keeps_step(windows, frequency, phasors, np.zeros(1, dtype=int))
+            for frequency, phasors in zip(
+                frequencies, unit_phasors(coupling.movement[:, 0]), strict=True
+            )
         )
+        result = replace(
+            result,
+            seconds_to_verdict=_seconds_needed(coupling, ALPHA),
+            warnings=(_STEADY,) if coupling.is_steady and not in_step else (),
+        )
+        return Finding(result=result, found=True, void=reasons.HEART if in_step else None)
 
     def _usable(self, name: str, recording: Recording, bad: BoolArray) -> dict[str, Derivation]:
         if recording.derived:
@@ -141,21 +140,10 @@ def _seconds_needed(coupling: Coupling, alpha: float) -> float:
     return coupling.windows[:needed].seconds()
 
 
-def _why_no_fail(
-    name: str, recording: Recording, screened: Screened, coupling: Coupling, threshold: float
-) -> str | None:
-    if name == CONTROL:
+def _elsewhere(screened: Screened, coupling: Coupling, threshold: float) -> str | None:
+    if "laplacian" not in coupling.derivations:
         return None
-    working = [n for n, bad in zip(recording.electrodes, screened.bad, strict=True) if not bad]
-    electrodes = {electrode for channel in working for electrode in channel.split("-")}
-    for hand in [name] if name in montage.HANDS else montage.HANDS:
-        area = montage.HAND_AREA[hand]
-        if not electrodes & {area, area.replace("C", "CP")}:
-            return f"No working electrode at {area}, over the hand area: fit it and repeat"
-    kind, main = next(iter(coupling.derivations.items()))
-    elsewhere = (
-        coupling.coherence(kind)[:, ~main.tested & ~screened.bad] if kind == "laplacian" else ()
-    )
-    if np.max(elsewhere, initial=0) > 1.5 * threshold:
+    untested = ~coupling.derivations["laplacian"].tested & ~screened.bad
+    if coupling.coherence("laplacian")[:, untested].max(initial=0) > 1.5 * threshold:
         return "Coherence only away from the hand area: were hands or leads swapped?"
-    return TOO_LITTLE if coupling.windows.seconds() < _FAIL_NEEDS_S else None
+    return None

@@ -1,17 +1,12 @@
 """The newborn profile: phase locking to a balloon in the palm (Ahtola et al. 2022)."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from dsp.head import montage
 from dsp.profiles._profile import Needs, OnTheBox, Profile, Words
 from dsp.published.newborn_figures import NewbornFigures
 from dsp.recording import Recording
-from dsp.results import CONTROL, ChannelResult, RunResult
 from dsp.verdict.engine import ResponseEngine
+from dsp.verdict.engine_finding import finding_of
 from dsp.verdict.findings import Finding, Task
-from dsp.verdict.reasons import decide_control, decide_hand
 
 RATE_HZ = 1.78
 
@@ -21,32 +16,7 @@ def _test(recording: Recording, task: Task) -> Finding:
         raise ValueError("the newborn profile needs electrodes against one reference")
     hand = task.name if task.name in montage.HANDS else None
     engine = task.engine or ResponseEngine.replay(recording, hand, task.criteria, task.interference)
-    if task.name == CONTROL:
-        decided, interference = decide_control(engine, recording.fault)
-    else:
-        decided = decide_hand(task.name, engine, recording.fault, task.criteria)
-        interference = None
-    return Finding(_with_ckc(decided, engine), engine, interference)
-
-
-def _with_ckc(result: RunResult, engine: ResponseEngine) -> RunResult:
-    """What the engine knows at a run's last sample."""
-    bad, period_s = engine.screening.bad_for_run, engine.cadence.period_s
-    result = replace(
-        result,
-        epochs=len(engine.clean),
-        epochs_rejected=engine.rejected,
-        rate_hz=1 / period_s if period_s else None,
-        channels={
-            e: ChannelResult(bad=bool(b)) for e, b in zip(engine.electrodes, bad, strict=True)
-        },
-    )
-    if not engine.clean or bad.all():
-        return result
-    fft = engine.coherence
-    peak = int(np.where(bad, -1, fft.ckc).argmax())
-    ckc, p = float(fft.ckc[peak]), float(fft.p[peak])
-    return replace(result, ckc=ckc, p=p, peak_channel=engine.electrodes[peak])
+    return finding_of(engine, task.name, task.criteria, task.subject)
 
 
 PROFILE = Profile(

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.arrays import BoolArray, ComplexArray, IntArray
-from dsp.criteria import Criteria
 from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
 from dsp.measures.phase_locking import unit_phasors
@@ -17,8 +16,10 @@ from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.profiles._profile import Needs, Profile, Words
 from dsp.recording import Recording
-from dsp.results import CONTROL, ChannelResult, Network, ParcelResult, RunResult, Verdict
-from dsp.verdict.findings import HEART, TOO_LITTLE, Finding, Task, in_its_role, unsure
+from dsp.results import ChannelResult, Network, ParcelResult, RunResult
+from dsp.verdict import reasons
+from dsp.verdict.findings import Finding, Task
+from dsp.verdict.whole_run_finding import too_little, untested
 
 _BEST_EPOCHS = 60
 _LEAST_GAZE = 0.35
@@ -29,18 +30,14 @@ _TRIALS = "its short stretches are tested as trials, each with a phase of its ow
 
 
 def _test(recording: Recording, task: Task) -> Finding:
-    result = _result(task.name, recording, task.operator, task.criteria)
-    return in_its_role(task, result, recording.fault)
-
-
-def _result(name: str, recording: Recording, operator: Operator, criteria: Criteria) -> RunResult:
     cuts = cut_epochs(recording)
     if cuts is None or cuts.rate_hz > 0.45 * recording.fs:
-        return unsure(recording, None, "No stimulus under half the sampling rate: give its rate")
+        return untested(recording, None, "No stimulus under half the sampling rate: give its rate")
     if len(cuts.starts_s) < _FEWEST_EPOCHS:
-        return unsure(recording, None, TOO_LITTLE)
+        return untested(recording, None, too_little(recording, None, _FAIL_NEEDS_S, task))
     fs = recording.fs
-    screened = Screened(recording, fs, criteria.reject_uv, _ABNORMAL)
+    screened = Screened(recording, fs, task.criteria.reject_uv, _ABNORMAL)
+    short = too_little(recording, screened, _FAIL_NEEDS_S, task)
     length = round(cuts.cycles * fs / cuts.rate_hz)
     every = Windows((cuts.starts_s * fs).round().astype(int), length, fs)
     kept = np.flatnonzero(every.starts + length <= len(screened.clean))
@@ -53,7 +50,7 @@ def _result(name: str, recording: Recording, operator: Operator, criteria: Crite
     windows, trials, good = every[kept], cuts.trials[kept], ~screened.bad
     if len(kept) - len(set(trials)) < _FEWEST_EPOCHS - 1 or not good.any():
         looked_away = "Too little clean signal with the eyes on the screen: record for longer"
-        return unsure(recording, screened, TOO_LITTLE if gaze is None else looked_away)
+        return untested(recording, screened, short if gaze is None else looked_away)
 
     # Differencing flattens the spectrum, so that slow waves do not leak into the response.
     stimulus = np.exp(-2j * np.pi * cuts.rate_hz * cuts.zeros_s[kept])
@@ -71,8 +68,7 @@ def _result(name: str, recording: Recording, operator: Operator, criteria: Crite
     locking = np.abs(np.add.reduceat(unit_phasors(spectra), firsts, axis=1)).sum(1) / len(kept)
     peak = int(np.where(tested, statistic, -1).argmax())
     result = RunResult(
-        verdict=Verdict.INCONCLUSIVE,
-        reason="",
+        seconds_to_verdict=windows.seconds(),
         ckc=float(locking[peak]),
         p=float(p[peak]),
         peak_channel=recording.electrodes[peak],
@@ -97,18 +93,21 @@ def _result(name: str, recording: Recording, operator: Operator, criteria: Crite
             "gaze_quality": None if gaze is None else 100 * float(gaze.mean()),
         },
     )
-    result = _with_network(result, recording, operator, good, spectra, trials)
-    if adjusted.min() <= ALPHA:
-        if screened.heart_keeps_step(windows, cuts.rate_hz, stimulus, firsts):
-            return replace(result, reason=HEART)
-        verdict, reason = Verdict.PASS, f"The brain responds at {cuts.rate_hz:.4g} Hz"
-    elif windows.seconds() < _FAIL_NEEDS_S:
-        return replace(result, reason=TOO_LITTLE)
-    elif name != CONTROL and not occipital.any():
-        return replace(result, reason="No working channel is named as occipital: add or name one")
-    else:
-        verdict, reason = Verdict.FAIL, f"No response at {cuts.rate_hz:.4g} Hz"
-    return replace(result, verdict=verdict, reason=reason, seconds_to_verdict=windows.seconds())
+    result = _with_network(result, recording, task.operator, good, spectra, trials)
+    found, void = bool(adjusted.min() <= ALPHA), None
+    if found and screened.heart_keeps_step(windows, cuts.rate_hz, stimulus, firsts):
+        void = reasons.HEART
+    elif not found and windows.seconds() < _FAIL_NEEDS_S:
+        void = short
+    return Finding(
+        result=result,
+        found=found,
+        void=void,
+        no_fail=None if occipital.any() else "No working channel is occipital: add or name one",
+        if_passed=f"The brain responds at {cuts.rate_hz:.4g} Hz",
+        if_failed=f"No response at {cuts.rate_hz:.4g} Hz",
+        from_hand_area=False,
+    )
 
 
 def _is_occipital(channel: str) -> bool:

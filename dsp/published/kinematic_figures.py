@@ -8,7 +8,7 @@ from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import itc
 from dsp.prepare.whole_run import Screened
 from dsp.recording import Recording
-from dsp.results import ChannelResult, Measures, RunResult, Verdict, laterality
+from dsp.results import ChannelResult, Measures, RunResult, laterality
 
 
 def described(name: str, recording: Recording, screened: Screened, coupling: Coupling) -> RunResult:
@@ -37,8 +37,6 @@ def described(name: str, recording: Recording, screened: Screened, coupling: Cou
     opposite, same_side = (left, right) if name == "right" else (right, left)
     sided = name in montage.HANDS and left and right
     return RunResult(
-        verdict=Verdict.INCONCLUSIVE,
-        reason="",
         ckc=float(values[peak]),
         p=float(p[peak]),
         peak_channel=main.names[peak],

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from math import ceil
 
 import numpy as np
@@ -96,6 +97,10 @@ class ResponseEngine:
     def coherence(self) -> Coherence:
         """FFT CKC of the current source density, over the clean epochs so far."""
         return from_phasor_sum(self._phasors, len(self.clean))
+
+    @property
+    def bad_electrodes(self) -> tuple[str, ...]:
+        return tuple(compress(self.electrodes, self.screening.bad_for_run))
 
     def last_look(self) -> Look | None:
         return self.detector.look(self.screening.bad_for_run, self._time_s)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from device import read_recording
 from device.exam.machine import run_exam
 from device.exam.run import record_run
 from device.settings import ExamSettings, Settings
@@ -13,6 +14,7 @@ from device.sim.box import SimBox
 from device.store.folder import ExamFolder
 from dsp import Recording, spreading_index
 from dsp.criteria import Criteria
+from dsp.exam import ExamAnalysis
 from dsp.head import montage
 from dsp.head.operator import operator_for
 from dsp.measures.phase_locking import (
@@ -22,9 +24,8 @@ from dsp.measures.phase_locking import (
     unit_phasors,
 )
 from dsp.published.zero_phase import PublishedRun
-from dsp.results import Verdict
+from dsp.results import RunResult, Verdict
 from dsp.verdict.engine import ResponseEngine
-from dsp.verdict.reasons import decide_hand
 from hal.clock import SimClock
 from hal.sim_amplifier import SimAmplifier
 from stim.schedule import RATE_HZ
@@ -35,6 +36,17 @@ MONTAGES = {19: montage.PAPER, 17: montage.DAISY, 9: montage.CYTON}
 _FAST_DISK = "/dev/shm" if Path("/dev/shm").is_dir() else None
 
 
+def verdict(
+    run: Recording,
+    hand: str = "right",
+    engine: ResponseEngine | None = None,
+    profile: str = "newborn",
+) -> RunResult:
+    """Without the figures that no verdict waits for."""
+    analysis = ExamAnalysis(operator_for(run.electrodes), profile=profile, later=lambda work: None)
+    return analysis.add(hand, run, engine)
+
+
 def _published(run: Recording, engine: ResponseEngine) -> PublishedRun:
     return PublishedRun(run, engine, 2 / engine.cadence.period_s, operator_for(run.electrodes))
 
@@ -42,7 +54,7 @@ def _published(run: Recording, engine: ResponseEngine) -> PublishedRun:
 def both_tests(run: Recording, hand: str = "right", looks: tuple[int, ...] = ()) -> list[float]:
     """Ours: passed, seconds, failed, smallest response. Published: passed, seconds, CKC."""
     engine = ResponseEngine.replay(run, hand, Criteria())
-    ours = decide_hand(hand, engine, None, Criteria())
+    ours = verdict(run, hand, engine)
     passed = ours.verdict == Verdict.PASS
     row = [passed, ours.seconds_to_verdict if passed else np.inf, ours.verdict == Verdict.FAIL]
     row.append(ours.smallest_response_uv or np.nan)
@@ -108,7 +120,8 @@ def steady_rhythm(seed: int, seconds: float = 240) -> list[float]:
     box.amplifier = SimAmplifier(box.amplifier.info, box.clock, source)
     with tempfile.TemporaryDirectory(dir=_FAST_DISK) as folder:
         _, engine = record_run(box, "right", Path(folder, "run.bdf"))
-    return [decide_hand("right", engine, None, Criteria()).verdict == Verdict.PASS]
+        run = read_recording(Path(folder, "run.bdf"))
+    return [verdict(run, "right", engine).verdict == Verdict.PASS]
 
 
 def quick_exam(seed: int, path: Path) -> list[float]:

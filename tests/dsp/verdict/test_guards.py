@@ -8,21 +8,15 @@ import pytest
 from scipy.special import i0e
 
 from dsp import analyze_exam
-from dsp.criteria import Criteria
 from dsp.head import montage
 from dsp.head.templates import templates_for
 from dsp.verdict import evidence
-from dsp.verdict.engine import ResponseEngine
-from dsp.verdict.reasons import decide_hand
 from stim.schedule import make_schedule
 from tests.runs import make_run, trigger_line
 from tools.validation import trials
+from tools.validation.trials import verdict
 
 AT_C3 = np.array(montage.PAPER) == "C3"
-
-
-def verdict(run):
-    return decide_hand("right", ResponseEngine.replay(run, "right", Criteria()), None, Criteria())
 
 
 def plus(run, pattern, wave):

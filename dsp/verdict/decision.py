@@ -1,0 +1,45 @@
+"""From any profile's finding to a verdict. Every guard that they share is applied here."""
+
+from dataclasses import replace
+
+from dsp.recording import Recording
+from dsp.results import CONTROL, RunResult, Verdict
+from dsp.verdict import reasons
+from dsp.verdict.findings import Finding, Task
+
+
+def decide(finding: Finding, recording: Recording, task: Task) -> RunResult:
+    judge = _control if task.name == CONTROL else _stimulated
+    verdict, reason = judge(finding, recording, task)
+    result = replace(finding.result, verdict=verdict, reason=reason)
+    if verdict != Verdict.PASS:
+        result = replace(result, response_uv=None)
+    if verdict == Verdict.INCONCLUSIVE:
+        result = replace(result, seconds_to_verdict=None, smallest_response_uv=None)
+    return result
+
+
+def _control(finding: Finding, recording: Recording, task: Task) -> tuple[Verdict, str]:
+    """Interference counts even in a run that ended in a fault."""
+    if finding.found and not finding.void:
+        return Verdict.INTERFERENCE, reasons.INTERFERENCE
+    if doubt := recording.fault or finding.void:
+        return Verdict.INCONCLUSIVE, doubt
+    return Verdict.CLEAN, "Nothing follows a stimulus that is not felt"
+
+
+def _stimulated(finding: Finding, recording: Recording, task: Task) -> tuple[Verdict, str]:
+    # Only a test that knows the interference's pattern can see past it.
+    seen_past = task.interference is not None and finding.found
+    interference = reasons.INTERFERENCE if task.interfered and not seen_past else None
+    if doubt := recording.fault or interference or finding.void:
+        return Verdict.INCONCLUSIVE, doubt
+    if finding.found:
+        apart = ", apart from the interference" if task.interfered else ""
+        return Verdict.PASS, finding.if_passed + apart
+    missing = finding.from_hand_area and reasons.hand_area_unseen(
+        task.name, finding.result.channels
+    )
+    if doubt := missing or finding.no_fail:
+        return Verdict.INCONCLUSIVE, doubt
+    return Verdict.FAIL, finding.if_failed
