@@ -62,6 +62,7 @@ class RunResult:
     response_uv: float | None = None
     smallest_response_uv: float | None = None
     p_verdict: float | None = None  # over all looks and electrodes
+    moving_leads: tuple[str, ...] = ()  # found to sway with the stimulus
     heart_bpm: float | None = None
     coverage: float | None = None  # these are percentages
     ckc_laterality: float | None = None

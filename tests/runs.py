@@ -1,5 +1,7 @@
 """Recordings of the virtual infant."""
 
+import random
+
 import edfio
 import numpy as np
 
@@ -24,8 +26,13 @@ def make_run(
     electrodes=montage.PAPER,
     fs=200,
     onsets=None,
+    paused=False,
 ):
-    onsets = np.array(make_schedule(seconds).onsets_s if onsets is None else onsets) + 1.003
+    pauses = random.Random(seed) if paused else None
+    onsets = (
+        np.array(make_schedule(seconds, pauses=pauses).onsets_s if onsets is None else onsets)
+        + 1.003
+    )
     line = trigger_line(onsets, fs, (seconds + 2) * fs)
     background = ModelledBackground(electrodes, fs, seed)
     infant = VirtualInfant(electrodes, fs, {hand: response_uv}, background)

@@ -14,7 +14,6 @@ from device.formats import marks
 from device.formats.bdf_writer import BdfWriter, SignalHeader
 from device.formats.source import Annotation
 from dsp.arrays import BoolArray, FloatArray
-from dsp.head import montage
 from dsp.prepare.triggers import EdgeFinder
 from dsp.recording import Span
 from dsp.verdict.engine import ResponseEngine
@@ -61,7 +60,7 @@ class Recorder:
         self.engine = ResponseEngine(
             amplifier.cap,
             info.fs,
-            hand=name if name in montage.HANDS else None,
+            name=name,
             reference=amplifier.reference_electrode,
             criteria=box.settings.analysis,
             interference=interference,

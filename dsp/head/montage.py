@@ -86,6 +86,16 @@ def positions(electrodes: Sequence[str]) -> FloatArray:
     return np.array([_positions()[name] for name in electrodes]).reshape(-1, 3)
 
 
+def other_hand(hand: str) -> str:
+    return HANDS[1 - HANDS.index(hand)]
+
+
+def degrees_apart(first: Sequence[str], second: Sequence[str]) -> FloatArray:
+    """(first, second). Neighbours in the 10-20 system are about 45° apart."""
+    cosines = positions(first) @ positions(second).T
+    return np.asarray(np.degrees(np.arccos(cosines.clip(-1, 1))))
+
+
 def flat_positions(electrodes: Sequence[str]) -> FloatArray:
     """(electrode, 2) for a map seen from above: Cz at the origin, and the equator at radius 1."""
     x, y, z = positions(electrodes).T

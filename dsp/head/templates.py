@@ -1,7 +1,7 @@
 """The scalp patterns that a response may have, each with its prior probability."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -9,43 +9,64 @@ from dsp.arrays import FloatArray
 from dsp.head import montage, patches
 
 _SPREAD_MM = 14  # of a response around the hand area, in a brain 106 mm long
-_SHARES = 0.9, 0.06, 0.04  # the expected side, the other side (swapped hands), anywhere
+# A thicker skull or a wider source blurs a patch: by how many degrees, and how often.
+_BLURS = {0: 0.74, 18: 0.08, 32: 0.07, 48: 0.04}
+# A source in the wall of the central sulcus has one pole in front of it and one behind.
+_POLES_DEG, _POLES_TURNED_DEG, _POLES_SHARE = (20, 35), (-25, 0, 25), 0.07
 _SAME_PATTERN = 0.97  # correlation
-_NEGLIGIBLE = 0.001
+_NEGLIGIBLE = 0.0015
 
 
 @dataclass(frozen=True, eq=False)
 class Templates:
     patterns: FloatArray  # (electrode, template): average-referenced, with a peak of 1
     prior: FloatArray  # the first is the likeliest
+    broad: int  # the index of the likeliest one's blurred form
+
+
+@cache
+def _everywhere(hand: str) -> tuple[FloatArray, FloatArray, int]:
+    """Patterns at every known electrode, their prior, and the index of the usual broad one."""
+    electrodes = montage.known_electrodes()
+    sharp, places = patches.patterns(electrodes), montage.positions(electrodes)
+    sharp = sharp - np.median(sharp, axis=0)
+    # A patch that barely reaches the scalp is unlikely to be what the scalp shows.
+    near = np.abs(sharp[[electrodes.index(name) for name in montage.PAPER]]).max(0)
+    near *= np.exp(-0.5 * (patches.from_hand_area_mm(hand) / _SPREAD_MM) ** 2)
+    apart = montage.degrees_apart(electrodes, electrodes)
+    patterns = [np.exp(-0.5 * (apart / (blur or 1)) ** 2) @ sharp for blur in _BLURS]
+    prior = [share * near / near.sum() for share in _BLURS.values()]
+
+    centre = electrodes.index(montage.HAND_AREA[hand])
+    forward = np.array([0.0, 1, 0])
+    for turned in np.radians(_POLES_TURNED_DEG):
+        axis = np.cos(turned) * forward + np.sin(turned) * np.cross(places[centre], forward)
+        reach = np.exp(-0.5 * (apart[:, [centre]] / _POLES_DEG) ** 2)
+        patterns.append((places @ axis)[:, None] * reach)
+        prior.append(np.full(2, _POLES_SHARE / len(_POLES_DEG) / len(_POLES_TURNED_DEG)))
+    broad = 2 * sharp.shape[1] + int(patches.from_hand_area_mm(hand).argmin())
+    return np.hstack(patterns), np.concatenate(prior), broad
 
 
 @lru_cache(maxsize=16)
 def templates_for(electrodes: tuple[str, ...], hand: str | None) -> Templates:
     """Without a hand, both hand areas are equally likely."""
-    patterns = patches.patterns(electrodes)
-    patterns = patterns - patterns.mean(0)
-    peaks = np.abs(patterns).max(0)
+    sides = [_everywhere(side) for side in ([hand] if hand else montage.HANDS)]
+    rows = [montage.known_electrodes().index(name) for name in electrodes]
+    patterns = np.hstack([side[0][rows] for side in sides])
+    patterns -= patterns.mean(0)
+    patterns /= np.abs(patterns).max(0) + 1e-300
+    prior = np.concatenate([side[1] for side in sides])
 
-    def near(side: str) -> FloatArray:
-        # A patch that barely reaches the scalp is unlikely to be what the scalp shows.
-        weights = peaks * np.exp(-0.5 * (patches.from_hand_area_mm(side) / _SPREAD_MM) ** 2)
-        return np.asarray(weights / weights.sum())
-
-    expected, other, anywhere = _SHARES
-    prior = anywhere * peaks / peaks.sum()
-    for side in montage.HANDS:
-        share = (expected + other) / 2 if hand is None else expected if side == hand else other
-        prior += share * near(side)
-
-    directions = patterns / np.linalg.norm(patterns, axis=0)
+    directions = patterns / (np.linalg.norm(patterns, axis=0) + 1e-300)
     kept: dict[int, float] = {}
-    while prior.any():
+    while prior.max() > _NEGLIGIBLE / 20:
         leader = int(prior.argmax())
         alike = np.abs(directions[:, leader] @ directions) > _SAME_PATTERN
-        if prior[alike].sum() > _NEGLIGIBLE:
+        if prior[alike].sum() > _NEGLIGIBLE * len(sides):
             kept[leader] = prior[alike].sum()
-        prior[alike] = 0
+        prior[alike] = prior[leader] = 0
     order = sorted(kept, key=lambda leader: -kept[leader])
     weights = np.array([kept[leader] for leader in order])
-    return Templates((patterns / peaks)[:, order], weights / weights.sum())
+    broad = int(np.abs(directions[:, sides[0][2]] @ directions[:, order]).argmax())
+    return Templates(patterns[:, order], weights / weights.sum(), broad)

@@ -24,6 +24,8 @@ class Screening:
         self._recent: deque[BoolArray] = deque(maxlen=_MEMORY)
         self._bad_counts = np.zeros(len(electrodes))
         self._epochs = 0
+        self._electrodes = electrodes
+        self.reference = reference  # as named, or else as the first flat line at zero shows
         # Unless the reference is named, a dead electrode over a hand area must not pass for it.
         possible = [reference] if reference else set(electrodes) - set(montage.HAND_AREA.values())
         self._references = sorted(
@@ -55,6 +57,6 @@ class Screening:
         flat = np.asarray(ranges <= _FLAT_SHARE * middle(ranges))
         for index in self._references:
             if flat[index] and abs(raw_uv[index, 0]) < _REFERENCE_OFFSET_UV and not flat.all():
-                flat[index] = False
+                flat[index], self.reference = False, self._electrodes[index]
                 break
         return flat

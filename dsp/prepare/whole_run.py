@@ -35,7 +35,7 @@ class Screened:
             for raw, second, flag in zip(raws, seconds, flags, strict=True)
             if flag.any()
         ]
-        self.bad = screening.bad_for_run
+        self.bad, self.reference = screening.bad_for_run, screening.reference
         for flag, bad, clean in judged:
             flag &= clean and not (bad & ~self.bad).any()
 

@@ -27,6 +27,15 @@ class Windows:
     def variances(self, values: FloatArray) -> FloatArray:
         return self.means(values**2) - self.means(values) ** 2
 
+    def apart(self) -> IntArray:
+        """The indices of as many as do not overlap."""
+        chosen, free = [], 0
+        for index, start in enumerate(self.starts.tolist()):
+            if start >= free - 1:
+                chosen.append(index)
+                free = start + self.length
+        return np.array(chosen, dtype=np.intp)
+
     def seconds(self) -> float:
         """That they cover together."""
         return float(np.diff(self.starts, append=np.inf).clip(max=self.length).sum() / self.fs)

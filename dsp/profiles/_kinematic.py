@@ -10,16 +10,16 @@ from dsp.head import derivations
 from dsp.head.derivations import Derivation
 from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import unit_phasors
-from dsp.measures.significance import ALPHA
+from dsp.measures.significance import PAPERS_ALPHA
 from dsp.prepare.movement import Movement
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
 from dsp.published.kinematic_figures import described
 from dsp.recording import Recording
 from dsp.results import CONTROL, Measures, RunResult
-from dsp.verdict import reasons
+from dsp.verdict import levels, reasons
 from dsp.verdict.findings import Finding, Task
-from dsp.verdict.whole_run_finding import too_little, untested
+from dsp.verdict.whole_run_finding import origin_of, too_little, untested
 
 COHERENCE_NOTE = (
     "CKC here is the squared coherence of EEG and movement, which reads far lower than the newborn "
@@ -33,6 +33,7 @@ _FS = 125
 _STEP = 0.2  # of a window
 _STILL = 0.05  # of the usual power of the movement
 _SHORTEST_S, _FAIL_NEEDS_S = 10, 120
+_LEANING = 1.0  # log odds of a response
 _LOOKS, _FIRST_LOOK_WINDOWS = 40, 10
 _NO_MOVEMENT = "No rhythmic movement at this rate: check the sensor or trigger, and the rate"
 _STEADY = "the movement is so steady that another rhythm exactly in step with it would pass"
@@ -81,9 +82,10 @@ class Kinematic(ABC):
             kinds,
             by_surrogates=self.by_surrogates,
         )
+        alpha, origin = levels.chance(task.attempt), origin_of(recording, screened, coupling, name)
         result, threshold = (
             described(name, recording, screened, coupling),
-            coupling.threshold(ALPHA),
+            coupling.threshold(alpha),
         )
         result = replace(
             result,
@@ -93,11 +95,13 @@ class Kinematic(ABC):
             epochs_rejected=len(moving) - len(windows),
             p_verdict=(p := coupling.p()),
         )
-        if p > ALPHA:
+        if p > alpha:
             too_short = name != CONTROL and windows.seconds() < _FAIL_NEEDS_S
             return Finding(
                 result=replace(result, seconds_to_verdict=windows.seconds()),
-                no_fail=_elsewhere(screened, coupling, threshold) or (short if too_short else None),
+                no_fail=short if too_short else None,
+                leans=p <= PAPERS_ALPHA or bool(origin and origin.log_odds > _LEANING),
+                origin=origin,
                 if_failed=f"No response; a coherence above {threshold:.2f} would have shown",
             )
         in_step = any(
@@ -108,10 +112,17 @@ class Kinematic(ABC):
         )
         result = replace(
             result,
-            seconds_to_verdict=_seconds_needed(coupling, ALPHA),
+            seconds_to_verdict=_seconds_needed(coupling, alpha),
             warnings=(_STEADY,) if coupling.is_steady and not in_step else (),
         )
-        return Finding(result=result, found=True, void=reasons.HEART if in_step else None)
+        if name == CONTROL or origin is None:  # in a control, anything locked counts
+            found = True
+        else:
+            found = levels.is_hand_area(origin, task.attempt, heard_there=False)
+        void = reasons.HEART if in_step else None
+        return Finding(
+            result=result, found=found, locked=True, leans=True, origin=origin, void=void
+        )
 
     def _usable(self, name: str, recording: Recording, bad: BoolArray) -> dict[str, Derivation]:
         if recording.derived:
@@ -138,12 +149,3 @@ def _seconds_needed(coupling: Coupling, alpha: float) -> float:
             break
         needed = count
     return coupling.windows[:needed].seconds()
-
-
-def _elsewhere(screened: Screened, coupling: Coupling, threshold: float) -> str | None:
-    if "laplacian" not in coupling.derivations:
-        return None
-    untested = ~coupling.derivations["laplacian"].tested & ~screened.bad
-    if coupling.coherence("laplacian")[:, untested].max(initial=0) > 1.5 * threshold:
-        return "Coherence only away from the hand area: were hands or leads swapped?"
-    return None

@@ -1,6 +1,5 @@
 """The newborn profile: phase locking to a balloon in the palm (Ahtola et al. 2022)."""
 
-from dsp.head import montage
 from dsp.profiles._profile import Needs, OnTheBox, Profile, Words
 from dsp.published.newborn_figures import NewbornFigures
 from dsp.recording import Recording
@@ -14,8 +13,9 @@ RATE_HZ = 1.78
 def _test(recording: Recording, task: Task) -> Finding:
     if recording.derived:
         raise ValueError("the newborn profile needs electrodes against one reference")
-    hand = task.name if task.name in montage.HANDS else None
-    engine = task.engine or ResponseEngine.replay(recording, hand, task.criteria, task.interference)
+    engine = task.engine or ResponseEngine.replay(
+        recording, task.name, task.criteria, task.interference, task.attempt
+    )
     return finding_of(engine, task.name, task.criteria, task.subject)
 
 

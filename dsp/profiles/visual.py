@@ -17,7 +17,7 @@ from dsp.prepare.windows import Windows
 from dsp.profiles._profile import Needs, Profile, Words
 from dsp.recording import Recording
 from dsp.results import ChannelResult, Network, ParcelResult, RunResult
-from dsp.verdict import reasons
+from dsp.verdict import levels, reasons
 from dsp.verdict.findings import Finding, Task
 from dsp.verdict.whole_run_finding import too_little, untested
 
@@ -94,7 +94,7 @@ def _test(recording: Recording, task: Task) -> Finding:
         },
     )
     result = _with_network(result, recording, task.operator, good, spectra, trials)
-    found, void = bool(adjusted.min() <= ALPHA), None
+    found, void = bool(adjusted.min() <= levels.chance(task.attempt)), None
     if found and screened.heart_keeps_step(windows, cuts.rate_hz, stimulus, firsts):
         void = reasons.HEART
     elif not found and windows.seconds() < _FAIL_NEEDS_S:
@@ -102,6 +102,7 @@ def _test(recording: Recording, task: Task) -> Finding:
     return Finding(
         result=result,
         found=found,
+        leans=bool(adjusted.min() <= ALPHA),
         void=void,
         no_fail=None if occipital.any() else "No working channel is occipital: add or name one",
         if_passed=f"The brain responds at {cuts.rate_hz:.4g} Hz",

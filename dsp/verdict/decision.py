@@ -2,21 +2,35 @@
 
 from dataclasses import replace
 
+from dsp.head.mimics import FEWEST_ELECTRODES, Kind
 from dsp.recording import Recording
 from dsp.results import CONTROL, RunResult, Verdict
 from dsp.verdict import reasons
 from dsp.verdict.findings import Finding, Task
+
+_UNPLACED = "these few channels cannot tell a response from a cap that moves with the arm"
+_DISPROVED = -1.0  # log odds of a response
 
 
 def decide(finding: Finding, recording: Recording, task: Task) -> RunResult:
     judge = _control if task.name == CONTROL else _stimulated
     verdict, reason = judge(finding, recording, task)
     result = replace(finding.result, verdict=verdict, reason=reason)
+    if (origin := finding.origin) and origin.mimic not in (Kind.NOTHING, Kind.OWN_SIDE):
+        result = replace(result, moving_leads=origin.leads)
+        if verdict == Verdict.PASS:
+            result = replace(result, warnings=(*result.warnings, f"{reasons.mimic(origin)}"))
+    if verdict == Verdict.PASS and finding.from_hand_area and _too_few_places(finding):
+        result = replace(result, warnings=(*result.warnings, _UNPLACED))
     if verdict != Verdict.PASS:
         result = replace(result, response_uv=None)
     if verdict == Verdict.INCONCLUSIVE:
         result = replace(result, seconds_to_verdict=None, smallest_response_uv=None)
     return result
+
+
+def _too_few_places(finding: Finding) -> bool:
+    return not finding.origin or len(finding.origin.pattern.mean_uv) < FEWEST_ELECTRODES
 
 
 def _control(finding: Finding, recording: Recording, task: Task) -> tuple[Verdict, str]:
@@ -34,12 +48,17 @@ def _stimulated(finding: Finding, recording: Recording, task: Task) -> tuple[Ver
     interference = reasons.INTERFERENCE if task.interfered and not seen_past else None
     if doubt := recording.fault or interference or finding.void:
         return Verdict.INCONCLUSIVE, doubt
-    if finding.found:
+    origin = finding.origin
+    mimic = reasons.mimic(origin) if origin else None
+    # An early look can mistake a mimic that the whole run then shows plainly.
+    if finding.found and not (origin and mimic and origin.log_odds < _DISPROVED):
         apart = ", apart from the interference" if task.interfered else ""
         return Verdict.PASS, finding.if_passed + apart
     missing = finding.from_hand_area and reasons.hand_area_unseen(
         task.name, finding.result.channels
     )
-    if doubt := missing or finding.no_fail:
+    if doubt := mimic or missing or finding.no_fail:
         return Verdict.INCONCLUSIVE, doubt
+    if finding.leans:
+        return Verdict.INCONCLUSIVE, reasons.NOT_HAND_AREA if finding.locked else reasons.LEANS
     return Verdict.FAIL, finding.if_failed

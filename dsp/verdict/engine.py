@@ -44,7 +44,8 @@ class ResponseEngine:
         electrodes: Sequence[str],
         fs: float,
         *,
-        hand: str | None = None,
+        name: str = "",  # of the run
+        attempt: int = 1,
         reference: str | None = None,
         criteria: Criteria | None = None,
         interference: Interference | None = None,
@@ -54,7 +55,9 @@ class ResponseEngine:
         self.cadence = Cadence()
         self.screening = Screening(electrodes, reference, (criteria or Criteria()).reject_uv)
         self.heart = Heart(electrodes, fs)
-        self.detector = Detector(electrodes, hand, self.heart, interference)
+        self.detector = Detector(
+            electrodes, name, attempt, self.heart, self.screening, interference
+        )
         self.clean: list[CleanEpoch] = []
         self.rejected = self._passed_over = 0
         self.curves: list[FloatArray] = []  # CKC per electrode after each clean epoch
@@ -72,14 +75,16 @@ class ResponseEngine:
     def replay(
         cls,
         recording: Recording,
-        hand: str | None,
+        name: str,
         criteria: Criteria,
         interference: Interference | None = None,
+        attempt: int = 1,
     ) -> ResponseEngine:
         engine = cls(
             recording.electrodes,
             recording.fs,
-            hand=hand,
+            name=name,
+            attempt=attempt,
             reference=recording.reference,
             criteria=criteria,
             interference=interference,
@@ -103,7 +108,7 @@ class ResponseEngine:
         return tuple(compress(self.electrodes, self.screening.bad_for_run))
 
     def last_look(self) -> Look | None:
-        return self.detector.look(self.screening.bad_for_run, self._time_s)
+        return self.detector.look(self._time_s)
 
     def feed(
         self, eeg_uv: FloatArray, onsets_s: Iterable[float] = (), excluded_s: Iterable[Span] = ()
@@ -164,7 +169,7 @@ class ResponseEngine:
                 self._filtered.take(first, stop), first / self.fs, bad, self._unsearched
             )
             self._unsearched = []
-        self.detector.add(epoch, spectrum.view(complex), self.screening.bad_for_run, self._time_s)
+        self.detector.add(epoch, spectrum.view(complex), self._time_s)
 
     def _matrices_for(self, bad: BoolArray) -> tuple[FloatArray, FloatArray]:
         key = bad.tobytes()

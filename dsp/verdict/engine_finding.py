@@ -47,9 +47,14 @@ def finding_of(engine: ResponseEngine, name: str, criteria: Criteria, subject: s
     return Finding(
         result=result,
         found=by.found,
-        void=reasons.OTHER_RHYTHM if by.found and last.other_rhythm else None,
+        locked=last.locked,
+        leans=last.evidence.log_ratio > 0,
+        origin=last.origin,
+        void=reasons.OTHER_RHYTHM
+        if last.other_rhythm and (by.found or last.evidence.log_ratio > 0)
+        else None,
         no_fail=no_fail,
-        if_failed=f"No response; one of {smallest_uv:.1f} µV or more would have shown",
+        if_failed=reasons.no_response(name, smallest_uv),
         engine=engine,
     )
 

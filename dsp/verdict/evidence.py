@@ -4,7 +4,6 @@ Filters and weights depend on no epoch's phase. So where the phases are random, 
 ratio has a mean of 1 whatever the noise is like, and it rarely grows large however often one looks.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,17 +12,23 @@ import scipy
 
 from dsp.arrays import ComplexArray, FloatArray, IntArray, middle
 from dsp.head.templates import Templates
-from dsp.prepare.nuisance import Nuisance
 
 # An epoch holds two cycles, so bin k of its spectrum lies at k/2 times the movement rate.
 BINS = np.array([2, 3, 4, 5, 6, 7, 8, 12, 16])
 RESPONSE = 2  # the index in BINS of twice the movement rate
-_NEAR = 6  # so many of BINS tell what the noise at that frequency is like
+NEAR = 6  # so many of BINS tell what the noise at that frequency is like
 
 _SHRINKAGE = 40  # the weight of white noise in the covariance, in spectral samples
 _WHITE_LEVEL = 0.3  # against the mean noise power, most of which lies in a few directions
-_SNRS = np.array([0.05, 0.2, 0.8, 3.2])  # response power over one epoch's noise power
-_SNR_PRIOR = np.array([0.35, 0.35, 0.2, 0.1])
+_SNRS = np.array([0.045, 0.12, 0.3, 0.9, 3.2, 20])  # response power over one epoch's noise power
+_SNR_PRIOR = np.array([0.26, 0.27, 0.22, 0.14, 0.07, 0.04])
+# Two volleys a cycle are no pure sine. Half of all responses are taken to show at four times the
+# rate too, with this share of their signal-to-noise ratio. It is heard only for the weakest: a
+# steady rhythm that stood out in single blocks would count twice.
+_OVERTONE, _OVERTONE_SHARE, _WEAK = 6, 0.3, slice(2)
+_OVERTONE_MOST = np.log(20)  # it can help a response, and never stand for one
+_SIZES_COUNT = 0.7  # how far the blocks' sizes may sway the prior: noise is never quite white
+_BORROWED = 6  # the weight of the neighbouring bins in a block's noise level, in epochs
 _ERRORS_TO_FIND = 4.0  # a response of this many standard errors is found nine times in ten
 
 _TABLE_STEPS = 200
@@ -32,50 +37,92 @@ _TABLE_STEPS = 200
 @dataclass(frozen=True, eq=False)
 class Evidence:
     log_ratio: float
-    pattern: FloatArray  # per electrode: the template that fits best
-    series: ComplexArray  # its weighted response in each epoch
+    series: ComplexArray  # the weighted response of the template that fits best, in each epoch
     response_uv: float  # its amplitude at the peak electrode
     error_uv: float  # the standard error of a response at the hand area
-    smallest_uv: float  # the least response there that this much data would show
+    smallest_uv: float  # the least response there, focal or broad, that would have shown
 
 
 def weigh(
-    spectra: ComplexArray, templates: Templates, units: IntArray, nuisances: Sequence[Nuisance] = ()
+    spectra: ComplexArray,
+    templates: Templates,
+    units: IntArray,
+    basis: FloatArray,
+    allowance_uv: float = 0,
+    overtone: bool = False,
 ) -> Evidence | None:
     """`spectra` is (epoch, electrode, bin), in microvolts of amplitude.
 
     `units` holds the first epoch of each stretch whose phase is random without a response.
-    None where the nuisances leave no way to see the hand area.
+    `basis` is blind to the nuisances, of which `allowance_uv` may get through all the same.
+    None where it leaves no way to see the hand area.
     """
-    blind = np.hstack([np.ones((spectra.shape[1], 1)), *(each.patterns for each in nuisances)])
-    basis = scipy.linalg.null_space(blind.T).T
     patterns = basis @ templates.patterns
     if np.linalg.norm(patterns, axis=0).min() < 1e-6:
         return None
-    responses, weights = _combine(basis, spectra[:, :, :_NEAR], patterns)
-    allowance_uv = sum(each.allowance_uv for each in nuisances)
-
-    scaled = weights * responses
-    noise = np.maximum((scaled * responses.conj()).real.mean(0), 1e-300)
-    gains = 2 * np.sqrt(_SNRS)[:, None] / np.sqrt(noise * weights.mean(0))
-    total, weight = np.abs(scaled.sum(0)), weights.sum(0)
-    sizes = np.abs(np.add.reduceat(scaled, units))
-    # Von Mises phases around an unknown mean, against uniform ones, given the amplitudes.
-    log_ratios = _log_i0(gains * (total - allowance_uv * weight).clip(0))
-    log_ratios -= _log_i0(gains * sizes[:, None]).sum(0)
-    posterior = np.logaddexp.reduce(log_ratios + np.log(_SNR_PRIOR)[:, None])
-    posterior += np.log(templates.prior)
-
-    best = int(posterior.argmax())
-    error_uv = float(np.linalg.norm(sizes[:, 0]) / weight[0])
+    filters, weights, beside = _filters(basis, spectra[:, :, :NEAR], patterns)
+    responses = spectra[:, :, RESPONSE] @ filters
+    ratios = _log_ratios(responses, weights, units, templates.prior, allowance_uv, beside)
+    if overtone:
+        scaled = weights * (higher := spectra[:, :, _OVERTONE] @ filters)
+        gains = _gains(
+            _OVERTONE_SHARE * _SNRS[_WEAK], (scaled * higher.conj()).real.mean(0), weights
+        )
+        heard = _log_i0(gains * np.abs(scaled.sum(0)))
+        heard -= _log_i0(gains * np.abs(np.add.reduceat(scaled, units))[:, None]).sum(0)
+        ratios[_WEAK] += np.minimum(np.logaddexp(0, heard) - np.log(2), _OVERTONE_MOST)
+    posterior = np.logaddexp.reduce(ratios)
+    best, scaled = int(posterior.argmax()), weights * responses
+    errors_uv = np.linalg.norm(np.add.reduceat(scaled, units), axis=0) / weights.sum(0)
+    hardest_uv = float(errors_uv[[0, templates.broad]].max())
     return Evidence(
         log_ratio=float(np.logaddexp.reduce(posterior)),
-        pattern=templates.patterns[:, best],
         series=scaled[:, best],
-        response_uv=float(total[best] / weight[best]),
-        error_uv=error_uv,
-        smallest_uv=_ERRORS_TO_FIND * error_uv + allowance_uv,
+        response_uv=float(abs(scaled[:, best].sum()) / weights[:, best].sum()),
+        error_uv=float(errors_uv[0]),
+        smallest_uv=_ERRORS_TO_FIND * hardest_uv + allowance_uv,
     )
+
+
+def locking_in(series: ComplexArray, weights: FloatArray, units: IntArray) -> float:
+    """The log likelihood ratio for one series of epochs."""
+    ratios = _log_ratios(series[:, None], weights[:, None], units, np.ones(1))
+    return float(np.logaddexp.reduce(ratios[:, 0]))
+
+
+def _log_ratios(
+    responses: ComplexArray,
+    weights: FloatArray,
+    units: IntArray,
+    prior: FloatArray,
+    allowance_uv: float = 0,
+    beside: FloatArray | None = None,
+) -> FloatArray:
+    """The ratio's parts, as (size, template). `beside` is the noise in the neighbouring bins."""
+    scaled, weight = weights * responses, weights.sum(0)
+    sizes, power = np.abs(np.add.reduceat(scaled, units)), (scaled * responses.conj()).real.sum(0)
+    in_blocks = len(units) < len(responses)
+    noise = power / len(responses)
+    if in_blocks:  # the scatter within blocks holds no response, and depends on no block's phase
+        scatter = power - (sizes**2 / np.add.reduceat(weights, units)).sum(0)
+        borrowed = _BORROWED * (noise if beside is None else beside)
+        noise = (scatter + borrowed) / (len(responses) - len(units) + _BORROWED)
+    gains = _gains(_SNRS, noise, weights)
+
+    # Von Mises phases around an unknown mean, against uniform ones, given the amplitudes.
+    locked = _log_i0(gains * (np.abs(scaled.sum(0)) - allowance_uv * weight).clip(0))
+    random = _log_i0(gains * sizes[:, None]).sum(0)
+    log_prior = np.log(np.outer(_SNR_PRIOR, prior))
+    if in_blocks:
+        # The blocks' sizes say nothing of their phases, but much of where a response would be and
+        # how large. Moving the prior there spares the blocks that it would take to learn that.
+        log_prior += _SIZES_COUNT * (random - len(responses) * _SNRS[:, None])
+        log_prior -= np.logaddexp.reduce(log_prior, axis=None)
+    return np.asarray(locked - random + log_prior)
+
+
+def _gains(snrs: FloatArray, noise: FloatArray, weights: FloatArray) -> FloatArray:
+    return np.asarray(2 * np.sqrt(snrs[:, None] / (np.maximum(noise, 1e-200) * weights.mean(0))))
 
 
 @cache
@@ -92,10 +139,10 @@ def _log_i0(values: FloatArray) -> FloatArray:
     return np.asarray(values + table[below] + slopes[below] * (places - below))
 
 
-def _combine(
+def _filters(
     basis: FloatArray, spectra: ComplexArray, patterns: FloatArray
-) -> tuple[ComplexArray, FloatArray]:
-    """Each template's response in each epoch, and its weight: both (epoch, template)."""
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """(electrode, template) filters, (epoch, template) weights, and each one's weighted noise."""
     epochs, electrodes, bins = spectra.shape
     size = len(basis)
     # Real and imaginary parts side by side: every step is then a real matrix product.
@@ -118,10 +165,12 @@ def _combine(
     filters /= (filters * patterns).sum(0)
     outputs = (samples.T @ filters).reshape(epochs, 2 * bins, -1)
     # Half of an epoch's noise level is read from the whole head, and half from this filter.
-    local = np.einsum("ebt,ebt->et", outputs, outputs)
-    local = np.vstack([local[:1], local[:-1]]) + 2 * local + np.vstack([local[1:], local[-1:]])
+    power = np.einsum("ebt,ebt->et", outputs, outputs)
+    local = np.vstack([power[:1], power[:-1]]) + 2 * power + np.vstack([power[1:], power[-1:]])
     responses = outputs[:, 2 * RESPONSE] + 1j * outputs[:, 2 * RESPONSE + 1]
-    return responses * levels[RESPONSE], 1 / (_relative(local) + loudness[:, None])
+    weights = 1 / (_relative(local) + loudness[:, None])
+    beside = (weights * (power - np.abs(responses) ** 2)).mean(0) / (bins - 1)
+    return basis.T @ filters, weights, beside * levels[RESPONSE] ** 2
 
 
 def _relative(power: FloatArray) -> FloatArray:

@@ -7,11 +7,13 @@ from dsp.head.operator import Operator
 from dsp.results import RunResult
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.interference import Interference
+from dsp.verdict.origin import Origin
 
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
     name: str
+    attempt: int = 1
     criteria: Criteria
     operator: Operator
     subject: str = "baby"  # for the advice
@@ -23,7 +25,10 @@ class Task:
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     result: RunResult  # the figures
-    found: bool = False  # something follows the stimulus
+    found: bool = False  # something follows the stimulus, from where a response would come
+    locked: bool = False  # something does, from wherever
+    leans: bool = False  # the evidence is for a response, if not by enough
+    origin: Origin | None = None  # of whatever follows it, over the whole run
     void: str | None = None  # why the test says nothing either way
     no_fail: str | None = None  # why it could have missed a response
     if_passed: str = "The brain responds to the movement"

@@ -1,13 +1,18 @@
 """Why a run cannot say, in a nurse's words: the cause, a colon, and what to do."""
 
+import math
 from collections.abc import Mapping
 
 from dsp.head import montage
+from dsp.head.mimics import Kind
 from dsp.results import ChannelResult
+from dsp.verdict.origin import Origin
 
 INTERFERENCE = "Interference from the stimulator: move it and its wires away from the EEG leads"
 HEART = "A heartbeat or valve spikes keep step with the stimulus: use pauses, or another rate"
 OTHER_RHYTHM = "Another rhythm, close to the movement's: see the EEG, and repeat with pauses"
+LEANS = "Signs of a response, but too weak to be sure: repeat"
+NOT_HAND_AREA = "A signal, but not clearly from the hand area: lay the leads away from the arm"
 NO_TRIGGERS = "No steady triggers: check the trigger wire"
 NOISY = "EEG too noisy to rule out a response: {calm} and repeat"
 _CALM = {"baby": "settle the baby"}
@@ -41,4 +46,26 @@ def hand_area_unseen(name: str, channels: Mapping[str, ChannelResult]) -> str | 
         if area in channels:
             return f"{area} loose: press it down and repeat"
         return f"No electrode at {area}, over the hand area: add it and repeat"
+    return None
+
+
+def no_response(name: str, smallest_uv: float) -> str:
+    where = montage.HAND_AREA.get(name, "C3 or C4")
+    size_uv = math.ceil(10 * smallest_uv) / 10
+    return f"No response; one of {size_uv:.1f} µV, focal or broad around {where}, would have shown"
+
+
+def mimic(origin: Origin) -> str | None:
+    leads = ", ".join(origin.leads)
+    match origin.mimic:
+        case Kind.LEADS if len(origin.leads) == 1:
+            return f"{leads} moves with the arm: fix its lead"
+        case Kind.LEADS:
+            return f"{leads} move with the arm: fix their leads"
+        case Kind.ROCKING:
+            return "The head rocks with the arm: support the head, and rest the arm"
+        case Kind.CAP:
+            return "Many leads move with the arm: lay the cable away from it"
+        case Kind.OWN_SIDE:
+            return f"Response on the hand's own side ({leads}): were hands or leads swapped?"
     return None

@@ -1,22 +1,27 @@
 """The sequential test behind the verdict: it looks at the evidence as epochs arrive."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from dsp.arrays import BoolArray, ComplexArray, IntArray
+from dsp.arrays import ComplexArray, IntArray
+from dsp.head import montage
 from dsp.head.templates import templates_for
+from dsp.measures.locked_pattern import basis_without
 from dsp.prepare.cadence import Epoch
 from dsp.prepare.heart import Heart
-from dsp.verdict.evidence import RESPONSE, Evidence, weigh
+from dsp.prepare.screening import Screening
+from dsp.results import CONTROL
+from dsp.verdict import levels
+from dsp.verdict.evidence import NEAR, RESPONSE, Evidence, weigh
 from dsp.verdict.interference import Interference, follows_the_pump
+from dsp.verdict.origin import Electrodes, Origin, locate
 
 FEWEST_EPOCHS = 8
-# Without a response, a likelihood ratio ever reaches 150 in at most 1 run in 150 (Ville's
-# inequality). That leaves room under 1% for filters that are refitted at every look.
-_PASS_LOG_RATIO = np.log(150)
 _LOOK_SPACING = 25  # later looks are 1/25 of the data apart, which keeps their mean cost constant
+_MIMIC_SPACING = 12  # and further apart beside a mimic, where they cost more
 _LONGEST_BLOCK = 20  # in epochs; with a longer one, the schedule is a steady one
 _RHYTHM_POWER = 15  # over the noise; chance gives about 6
 
@@ -27,38 +32,59 @@ class Look:
     electrodes: tuple[str, ...]
     evidence: Evidence
     other_rhythm: bool  # one near the response frequency, which drifts against the movement
+    attempt: int
+    locate: Callable[[], Origin] | None  # None in a control, where anything locked counts
+
+    @cached_property
+    def origin(self) -> Origin | None:
+        """Costs more than the rest of a look, and so is found only when asked for."""
+        return self.locate() if self.locate else None
+
+    @property
+    def locked(self) -> bool:
+        """Without a response, a likelihood ratio ever reaches x in at most 1 run in x (Ville)."""
+        enough = self.evidence.log_ratio >= -np.log(levels.chance(self.attempt))
+        return bool(enough and not self.other_rhythm)
 
     @property
     def found(self) -> bool:
-        return bool(self.evidence.log_ratio >= _PASS_LOG_RATIO and not self.other_rhythm)
+        if not self.locked or not self.origin:
+            return self.locked
+        return levels.is_hand_area(self.origin, self.attempt, heard_there=True)
 
 
 class Detector:
     def __init__(
         self,
         electrodes: Sequence[str],
-        hand: str | None,
+        name: str,
+        attempt: int,
         heart: Heart,
+        screening: Screening,
         control: Interference | None,
     ) -> None:
-        self._electrodes = np.array(electrodes)
-        self._hand, self._heart, self.control = hand, heart, control
+        self._electrodes, self._is_control = np.array(electrodes), name == CONTROL
+        self._hand = name if name in montage.HANDS else None
+        self._attempt = attempt
+        self._heart, self._screening, self.control = heart, screening, control
         self._epochs: list[Epoch] = []
         self._spectra: list[ComplexArray] = []
         self._next_look = FEWEST_EPOCHS
         self.latest: Look | None = None
         self.first_found: Look | None = None
 
-    def add(self, epoch: Epoch, spectrum: ComplexArray, bad: BoolArray, time_s: float) -> None:
-        """Takes a clean epoch's (electrode, bin) spectrum, and the electrodes to leave out."""
+    def add(self, epoch: Epoch, spectrum: ComplexArray, time_s: float) -> None:
+        """Takes a clean epoch's (electrode, bin) spectrum."""
         self._epochs.append(epoch)
         self._spectra.append(spectrum)
         count = len(self._spectra)
         if self.first_found is None and count >= self._next_look:
             self._next_look = count + 1 + count // _LOOK_SPACING
-            self.latest = self.look(bad, time_s)
+            self.latest = self.look(time_s)
             if self.latest and self.latest.found:
                 self.first_found = self.latest
+            elif self.latest and self.latest.locked:
+                self._next_look += count // _MIMIC_SPACING
 
     def _blocks(self) -> IntArray | None:
         """The first epoch of each block, where the schedule has pauses."""
@@ -67,8 +93,9 @@ class Detector:
         short = np.diff(starts, append=len(self._epochs)).max() <= _LONGEST_BLOCK
         return starts if paused and short else None
 
-    def look(self, bad: BoolArray, time_s: float) -> Look | None:
+    def look(self, time_s: float) -> Look | None:
         """None where there is too little to test."""
+        bad = self._screening.bad_for_run
         if len(self._spectra) < FEWEST_EPOCHS or (~bad).sum() < 2:
             return None
         electrodes = tuple(self._electrodes[~bad].tolist())
@@ -79,10 +106,24 @@ class Detector:
         # A steady rhythm keeps its phase within a block, and loses it at each random pause.
         blocks = self._blocks()
         units = np.arange(len(spectra)) if blocks is None else blocks
-        evidence = weigh(spectra, templates_for(electrodes, self._hand), units, nuisances)
+        blind = np.hstack([np.empty((len(electrodes), 0)), *(each.patterns for each in nuisances)])
+        basis, allowance_uv = basis_without(blind), sum(each.allowance_uv for each in nuisances)
+        spikes = self._heart.is_locked or self.control is not None  # far richer in overtones
+        templates = templates_for(electrodes, self._hand)
+        evidence = weigh(spectra, templates, units, basis, allowance_uv, overtone=not spikes)
         if evidence is None:
             return None
-        return Look(time_s, electrodes, evidence, blocks is None and self._drifts(evidence.series))
+        where = Electrodes(electrodes, self._hand, self._screening.reference)
+        origin = partial(locate, spectra[:, :, :NEAR], RESPONSE, units, basis, where)
+        drifts = blocks is None and self._drifts(evidence.series)
+        return Look(
+            time_s,
+            electrodes,
+            evidence,
+            drifts,
+            self._attempt,
+            None if self._is_control else origin,
+        )
 
     def _drifts(self, series: ComplexArray) -> bool:
         """Whether the series turns steadily more than it stands still."""

@@ -1,10 +1,24 @@
 """What the tests of a whole run have in common."""
 
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from dsp.head import montage
+from dsp.head.mimics import Kind
+from dsp.measures.locked_pattern import basis_without
+from dsp.measures.movement_coherence import Coupling
+from dsp.measures.phase_locking import unit_phasors
 from dsp.prepare.whole_run import Screened
 from dsp.recording import Recording
 from dsp.results import RunResult, channels_of
 from dsp.verdict import reasons
 from dsp.verdict.findings import Finding, Task
+from dsp.verdict.origin import Electrodes, Origin, locate
+
+_BESIDE = np.array([0, -1, 1, -2, 2, 3])  # the bins that tell the noise, from the response's
+_FEWEST_WINDOWS = 4
 
 
 def too_little(recording: Recording, screened: Screened | None, needed_s: float, task: Task) -> str:
@@ -17,3 +31,39 @@ def too_little(recording: Recording, screened: Screened | None, needed_s: float,
 def untested(recording: Recording, screened: Screened | None, why: str) -> Finding:
     bad = screened.bad.tolist() if screened else [False] * len(recording.electrodes)
     return Finding(result=RunResult(channels=channels_of(recording.electrodes, bad)), void=why)
+
+
+def origin_of(
+    recording: Recording, screened: Screened, coupling: Coupling, name: str
+) -> Origin | None:
+    """At the frequency that speaks most for a response, or else for a mimic.
+
+    None where the channels have no place on the head, or there are too few windows.
+    """
+    apart, good = coupling.windows.apart(), ~screened.bad
+    if recording.derived or good.sum() < montage.FEWEST_ELECTRODES or len(apart) < _FEWEST_WINDOWS:
+        return None
+    windows, step_hz = coupling.windows[apart], screened.fs / coupling.windows.length
+    where = Electrodes(
+        tuple(compress(recording.electrodes, good)),
+        name if name in montage.HANDS else None,
+        screened.reference,
+    )
+    # Differencing flattens the spectrum, so that slow waves do not leak into the response.
+    slopes = np.diff(screened.eeg[good], prepend=screened.eeg[good, :1])
+    origins = []
+    for frequency, movement in zip(coupling.frequencies, coupling.movement[:, 0], strict=True):
+        beside = frequency + step_hz * _BESIDE
+        spectra = windows.spectra(slopes, beside[beside > step_hz / 2].tolist()).T
+        in_uv = windows.length * np.sin(np.pi * frequency / screened.fs)
+        spectra *= unit_phasors(movement[apart]).conj()[:, None, None] / in_uv
+        basis = basis_without(np.empty((good.sum(), 0)))
+        origins.append(locate(spectra, 0, np.arange(len(apart)), basis, where))
+    best = max(origins, key=lambda origin: origin.log_odds)
+    best = replace(best, log_odds=best.log_odds - np.log(len(origins)))
+    loudest = max(origins, key=lambda origin: origin.log_mimics)
+    return (
+        replace(best, mimic=loudest.mimic, leads=loudest.leads)
+        if best.mimic == Kind.NOTHING
+        else best
+    )

@@ -24,7 +24,7 @@ def test_coherence_is_scipys():
     movement, *eeg = noise(4, 6000) + np.sin(2 * np.pi * 3 * np.arange(6000) / 100) + 5
     pairs = bipolar(("C3", "Cz", "C4"), np.zeros(3, bool))
     eeg = np.array(eeg) * [[1], [0.2], [3]]
-    ours = Coupling(eeg, movement, WINDOWS, [3, 6], {"pairs": pairs}, level=False)
+    ours = Coupling(eeg, movement, WINDOWS, [3, 6], {"pairs": pairs}, by_surrogates=True)
     _, theirs = signal.coherence(pairs.matrix @ eeg, movement, 100, "boxcar", 200, 160)
     assert ours.coherence("pairs") == pytest.approx(theirs[:, [6, 12]].T, abs=1e-12)
 

@@ -26,7 +26,7 @@ from tools.emulated_box import emulate_pi, emulated_cyton
 
 def waits(folder: Path) -> Iterator[Row]:
     run = make_run(seconds=240, electrodes=Settings().amplifier.cap, fs=125)
-    engine, costs_s = ResponseEngine(run.electrodes, 125, hand="right"), []
+    engine, costs_s = ResponseEngine(run.electrodes, 125, name="right"), []
     for second, chunk in enumerate(np.split(run.eeg_uv, 242, axis=1)):
         start_s = time.perf_counter()
         engine.feed(chunk, run.onsets_s[run.onsets_s // 1 == second])

@@ -47,7 +47,7 @@ RUN = make_run(6, seconds=25)
 @given(st.lists(st.integers(1, RUN.eeg_uv.shape[1] - 1), max_size=60, unique=True))
 def test_chunks_do_not_change_the_outcome(cuts):
     whole = ResponseEngine.replay(RUN, "right", Criteria())
-    live, edges = ResponseEngine(RUN.electrodes, RUN.fs, hand="right"), EdgeFinder(RUN.fs)
+    live, edges = ResponseEngine(RUN.electrodes, RUN.fs, name="right"), EdgeFinder(RUN.fs)
     line = trigger_line(RUN.onsets_s, RUN.fs, RUN.eeg_uv.shape[1])
     for chunk in np.hsplit(np.vstack([RUN.eeg_uv, line]), sorted(cuts)):
         live.feed(chunk[:-1], edges.feed(chunk[-1]))

@@ -1,6 +1,7 @@
 """What must not fool the verdict."""
 
 import random
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.special import i0e
 from dsp import analyze_exam
 from dsp.head import montage
 from dsp.head.templates import templates_for
+from dsp.measures.locked_pattern import basis_without
 from dsp.verdict import evidence
 from stim.schedule import make_schedule
 from tests.runs import make_run, trigger_line
@@ -40,13 +42,14 @@ def with_pickup(run, pattern):
     return plus(run, pattern, lambda time: spikes[: len(time)])
 
 
-def test_the_likelihood_ratio_has_a_mean_of_one_without_a_response():
+@pytest.mark.parametrize("block", [1, 4])
+def test_the_likelihood_ratio_has_a_mean_of_one_without_a_response(block):
     rng, templates = np.random.default_rng(0), templates_for(montage.CYTON, "right")
     spectra = rng.standard_normal((8, 9, 18)).view(complex) * rng.lognormal(size=(8, 1, 1))
-    turns = np.exp(2j * np.pi * rng.random((1500, 8, 1, 1)))
-    ratios = np.exp(
-        [evidence.weigh(spectra * turn, templates, np.arange(8)).log_ratio for turn in turns]
-    )
+    turns = np.exp(2j * np.pi * rng.random((1500, 8 // block, 1, 1))).repeat(block, 1)
+    basis, units = basis_without(np.empty((9, 0))), np.arange(0, 8, block)
+    found = (evidence.weigh(spectra * turn, templates, units, basis) for turn in turns)
+    ratios = np.exp([each.log_ratio for each in found])
     assert ratios.mean() == pytest.approx(1, abs=0.2)
 
 
@@ -121,10 +124,13 @@ def test_a_smooth_hum_in_the_control_blocks_the_same_hum_in_a_hand():
     assert (exam.verdict, exam.runs["control"].verdict) == ("inconclusive", "interference")
 
 
-def test_a_fail_states_a_size_that_would_indeed_have_been_found():
+@pytest.mark.parametrize("width_deg", [1, 35])
+def test_a_fail_states_a_size_that_would_indeed_have_been_found(width_deg):
     failed = verdict(make_run())
-    assert f"{failed.smallest_response_uv:.1f} µV" in failed.reason
-    pattern = failed.smallest_response_uv * templates_for(montage.PAPER, "right").patterns[:, 0]
+    stated_uv = float(re.search(r"one of (.*) µV, focal or broad around C3", failed.reason)[1])
+    assert 0 <= stated_uv - failed.smallest_response_uv < 0.1
+    shape = np.exp(-0.5 * (montage.degrees_apart(montage.PAPER, ["C3"])[:, 0] / width_deg) ** 2)
+    pattern = stated_uv * shape / (1 - shape.mean())
     runs = (
         plus(make_run(seed=seed), pattern, lambda t: np.sin(2 * np.pi * 3.56 * t))
         for seed in range(20)
@@ -132,11 +138,16 @@ def test_a_fail_states_a_size_that_would_indeed_have_been_found():
     assert [verdict(run).verdict for run in runs].count("pass") >= 16
 
 
-def test_a_response_on_the_side_of_the_hand_is_warned_of():
-    exam = analyze_exam(
-        {"right": make_run(8, "left", seconds=30), "left": make_run(8, "left", seconds=30)}
-    )
-    assert [warning[:5] for warning in exam.warnings if "swapped" in warning] == ["right"]
+def test_no_fail_while_the_evidence_leans_towards_a_response():
+    results = [verdict(make_run(0.7, seed=seed, seconds=100)) for seed in range(12)]
+    leaning = [run for run in results if run.p_verdict < 1 and run.verdict != "pass"]
+    assert len(leaning) >= 2
+    assert {run.verdict for run in leaning} == {"inconclusive"}
+
+
+def test_a_strong_response_passes_within_four_blocks():
+    onsets = make_schedule(30, pauses=random.Random(0)).onsets_s
+    assert verdict(make_run(15, seconds=30, onsets=onsets)).seconds_to_verdict < 19
 
 
 def test_the_validation_trials_run_on_real_eeg(shared):
