@@ -5,6 +5,7 @@ import random
 import edfio
 import numpy as np
 
+from device.scenarios import Scenario
 from device.sim.infant import ModelledBackground, VirtualInfant
 from dsp import Recording
 from dsp.head import montage
@@ -35,7 +36,7 @@ def make_run(
     )
     line = trigger_line(onsets, fs, (seconds + 2) * fs)
     background = ModelledBackground(electrodes, fs, seed)
-    infant = VirtualInfant(electrodes, fs, {hand: response_uv}, background)
+    infant = VirtualInfant(electrodes, fs, Scenario({hand: response_uv}), background)
     infant.holding = hand
     eeg = infant.eeg(line)
     eeg -= eeg[electrodes.index("Cz")].copy()

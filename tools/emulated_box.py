@@ -17,6 +17,7 @@ from device.exam.box import Box
 from device.exam.contact import check_electrodes
 from device.exam.machine import run_exam
 from device.hardware import real_parts
+from device.scenarios import Scenario
 from device.screens.views import Outcome, Running
 from device.settings import AmplifierSettings, ExamSettings, Settings
 from device.sim.infant import ModelledBackground, VirtualInfant
@@ -45,7 +46,7 @@ def emulated_cyton(settings: Settings) -> tuple[CytonEmulator, VirtualInfant]:
     cap, wiring = settings.amplifier.cap, settings.pins.stimulator
     background = ModelledBackground(cap, PACKETS_PER_S, seed=0)
     responses = {"right": RESPONSE_UV, "left": RESPONSE_UV}
-    infant = VirtualInfant(cap, PACKETS_PER_S, responses, background)
+    infant = VirtualInfant(cap, PACKETS_PER_S, Scenario(responses), background)
     subject = Subject(
         infant,
         settings.amplifier,

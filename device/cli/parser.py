@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from device import __version__
 from device.cli import values
+from device.scenarios import SCENARIOS
 from dsp import profiles
 
 
@@ -20,9 +21,9 @@ def _scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scenario",
         type=lambda text: re.sub(r"[ _]", "-", text.lower()),
-        choices=("healthy", "no-response", "one-sided"),
+        choices=SCENARIOS,
         default="healthy",
-        help="the virtual infant; one-sided responds to the right hand only",
+        help="the virtual infant; only healthy and one-sided (right hand) respond",
     )
 
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from random import Random
 
 from device.exam.box import Box
+from device.scenarios import SCENARIOS, Scenario
 from device.screens.views import Running
 from device.settings import Settings, on_the_box
 from device.sim.examiner import Examiner
-from device.sim.subject import SCENARIOS, Subject, make_infant
+from device.sim.subject import Subject, make_infant
 from dsp import Recording
 from hal.amplifier import AmplifierInfo
 from hal.clock import SimClock
@@ -43,8 +44,8 @@ class SimBox(Box):
             has_trigger=not manual,
             has_analog=manual,
         )
-        sizes = SCENARIOS[scenario] if isinstance(scenario, str) else scenario
-        self.infant = make_infant(amplifier.cap, source_fs or fs, sizes, seed, background, adult)
+        infant = SCENARIOS[scenario] if isinstance(scenario, str) else Scenario(scenario)
+        self.infant = make_infant(amplifier.cap, source_fs or fs, infant, seed, background, adult)
         self.subject = Subject(
             self.infant,
             amplifier,

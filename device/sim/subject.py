@@ -1,10 +1,11 @@
 """The virtual infant, as the inputs of an amplifier see it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from device.errors import InputError
+from device.scenarios import Scenario
 from device.settings import AmplifierSettings
 from device.sim.infant import ModelledBackground, RecordedBackground, VirtualInfant
 from dsp import Recording
@@ -12,11 +13,6 @@ from dsp.arrays import FloatArray
 from dsp.head.splines import repair_matrix
 from dsp.prepare import filters
 
-SCENARIOS = {
-    "healthy": {"right": 6.0, "left": 5.5},  # microvolts at the response frequency
-    "no-response": {"right": 0.0, "left": 0.0},
-    "one-sided": {"right": 6.0, "left": 0.0},
-}
 _OFFSET_UV = 20_000
 _SHORTEST_BACKGROUND_S = 20
 
@@ -24,20 +20,20 @@ _SHORTEST_BACKGROUND_S = 20
 def make_infant(
     cap: tuple[str, ...],
     fs: int,
-    response_uv: Mapping[str, float],
+    scenario: Scenario,
     seed: int,
     background: Recording | None = None,
     adult: bool = False,
 ) -> VirtualInfant:
     if background is None:
-        return VirtualInfant(cap, fs, response_uv, ModelledBackground(cap, fs, seed), adult)
+        return VirtualInfant(cap, fs, scenario, ModelledBackground(cap, fs, seed), adult)
     if background.duration_s < _SHORTEST_BACKGROUND_S:
         raise InputError(f"The background is too short. Give {_SHORTEST_BACKGROUND_S} s or more.")
     none_bad = np.zeros(len(background.electrodes), dtype=bool)
     eeg = repair_matrix(background.electrodes, none_bad, cap) @ background.eeg_uv
     eeg, _ = filters.prepare(eeg, background.fs, fs)
     start = int(np.random.default_rng(seed).integers(eeg.shape[1]))
-    return VirtualInfant(cap, fs, response_uv, RecordedBackground(eeg, start), adult)
+    return VirtualInfant(cap, fs, scenario, RecordedBackground(eeg, start), adult)
 
 
 class Subject:
