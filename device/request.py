@@ -1,7 +1,7 @@
 """What a user asks to have analysed, and its result."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -13,13 +13,13 @@ from device.formats.opening import open_source
 from device.formats.reader import Options, Reading
 from device.formats.spans import annotated_runs, describe, split_runs, trigger_stretches
 from device.operators import load_operator
-from device.store.folder import RUN_NAMES, ExamFolder
+from device.store.folder import ExamFolder
 from dsp.arrays import FloatArray
 from dsp.criteria import Criteria
 from dsp.exam import ExamAnalysis, analysis_order
 from dsp.head.operator import operator_for
 from dsp.recording import Recording, Span
-from dsp.results import ExamResult
+from dsp.results import CONTROL, ROLES, ExamResult, role
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,16 +49,18 @@ class Request:
         """One run at a time is in memory."""
         chosen = self.operator or (self.folder and self.folder.manifest["operator"])
         operator, runs, analysis = load_operator(chosen) if chosen else None, _Runs(self), None
-        for name in analysis_order(runs.paths):
-            on_run(name, len(runs.paths))
-            recording = runs.read(name)
+        for name, recording in runs.in_order():
+            on_run(name, runs.count)
             operator = operator or operator_for(recording.electrodes)
             analysis = analysis or ExamAnalysis(
-                operator, self.chosen_criteria, self.options.profile
+                operator, self.chosen_criteria, self.options.profile, ROLES if self.folder else ()
             )
             analysis.add(name, recording)
         assert analysis
-        return self.folder.with_warnings(analysis.result()) if self.folder else analysis.result()
+        if not self.folder:
+            return analysis.result()
+        result = self.folder.with_warnings(analysis.result())
+        return replace(result, warnings=(*self.folder.changes(result), *result.warnings))
 
 
 class _Runs:
@@ -67,22 +69,38 @@ class _Runs:
     def __init__(self, request: Request) -> None:
         self._request, options = request, request.options
         self._open = cache(lambda path: Reading(open_source(path, options.fs), options))
-        self._spans = {_role(name): span for name, span in request.spans.items()}
-        given = [*(request.folder.runs().items() if request.folder else ()), *request.files]
+        self._spans = {name.casefold(): span for name, span in request.spans.items()}
+        self._stored = request.folder.attempts() if request.folder else []
+        given = [*dict(self._stored).items(), *request.files]
         if request.exam and not request.folder:
-            names = self._spans or self._split(self._open(request.exam))
+            names = request.spans or self._split(self._open(request.exam))
             given += [(name, request.exam) for name in names]
-        self.paths = {_role(name): path for name, path in given}
-        if len(self.paths) < len(given):
-            twice = Counter(_role(name) for name, _ in given).most_common(1)[0][0]
-            raise InputError(f"The run {twice!r} is given twice. Give each run once.")
         if not given:
             raise InputError(
                 "No run to analyse. Give --right, --left, --run, an exam's folder or its file."
             )
-        if stray := set(self._spans) - set(self.paths):
+        counts = Counter(role(name).casefold() for name, _ in given)
+        if twice := [name for name, count in counts.items() if count > 1]:
+            raise InputError(f"The run {twice[0]!r} is given twice. Give each run once.")
+        if stray := set(self._spans) - set(counts):
             raise InputError(
                 f"--span names {stray.pop()!r}, which is no run. Give that run's file."
+            )
+        self.paths = {role(name): path for name, path in given}
+        self._order = list(self._stored)
+        for name in analysis_order(self.paths):
+            if name not in dict(self._stored):
+                self._order.insert(
+                    0 if name == CONTROL else len(self._order), (name, self.paths[name])
+                )
+        self.count = len(self._order)
+
+    def in_order(self) -> Iterator[tuple[str, Recording]]:
+        """A stored exam's earlier attempts are among them."""
+        for name, path in self._order:
+            yield (
+                name,
+                self.read(name) if path == self.paths[name] else self._open(path).recording(),
             )
 
     def _split(self, file: Reading) -> dict[str, Span]:
@@ -91,27 +109,24 @@ class _Runs:
     def read(self, name: str) -> Recording:
         path = self.paths[name]
         file = self._open(path)
-        if name in self._spans:
-            start_s, end_s = map(file.source.place, self._spans[name])
+        if name.casefold() in self._spans:
+            start_s, end_s = map(file.source.place, self._spans[name.casefold()])
             return file.recording((start_s, end_s))
         stretches = trigger_stretches(_onsets(file), file.source.gaps_s)
         shared = sum(other.resolve() == path.resolve() for other in self.paths.values()) > 1
         named = self._request.order or len(annotated_runs(file.source)) > 1
         if named or path == self._request.exam or (shared and len(stretches) > 1):
-            if name not in (found := self._split(file)):
+            found = {each.casefold(): span for each, span in self._split(file).items()}
+            if name.casefold() not in found:
                 raise file.source.problem(
                     f"it has no run {name!r}. Give it with --span {name}=START-END."
                 )
-            return file.recording(found[name])
+            return file.recording(found[name.casefold()])
         recording = file.recording()
         notes = ["the same file is given for another run"] if shared else []
         if len(stretches) > 1:
             notes.append(f"its stretches of triggers ({describe(stretches)}) are taken as one run")
         return replace(recording, notes=(*recording.notes, *notes))
-
-
-def _role(name: str) -> str:
-    return name.lower() if name.lower() in RUN_NAMES else name
 
 
 def _onsets(file: Reading) -> FloatArray:

@@ -1,16 +1,20 @@
 """A whole exam: the one path from recordings to a result, on the box and for files."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from dsp import profiles
 from dsp.criteria import Criteria
 from dsp.head.operator import Operator, operator_for
 from dsp.recording import Recording
-from dsp.results import CONTROL, ExamResult, RunResult, Verdict
+from dsp.results import CONTROL, ExamResult, RunResult, Runs, Verdict, role
+from dsp.verdict.attempts import Attempt, replaces
 from dsp.verdict.decision import decide
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.findings import Task
-from dsp.verdict.interference import Interference
+
+MOST_TRIES = 3  # of one run on the box, not counting those too short to test
 
 
 def analyze_exam(
@@ -19,19 +23,23 @@ def analyze_exam(
     """Runs named `right`, `left` and `control` have those roles; any other has no known side."""
     if not recordings:
         raise ValueError("an exam needs at least one recording")
+    if len({name.strip().casefold() for name in recordings}) < len(recordings):
+        raise ValueError("two runs have the same name but for letter case: rename one")
     shared = set.intersection(*(set(run.electrodes) for run in recordings.values()))
     analysis = ExamAnalysis(operator_for(sorted(shared)), profile=profile)
     for name in analysis_order(recordings):
-        analysis.add(name, recordings[name])
+        analysis.add(role(name), recordings[name])
     return analysis.result()
 
 
 def analysis_order(recordings: Mapping[str, object]) -> list[str]:
-    return sorted(recordings, key=lambda name: name != CONTROL)
+    return sorted(recordings, key=lambda name: role(name) != CONTROL)
 
 
 class ExamAnalysis:
-    """Takes the runs one by one, the control first.
+    """Takes the runs one by one, the control first. A run that comes again is a further attempt.
+
+    `required` names the runs without which the exam cannot pass.
 
     `later` is handed the work that no verdict waits for, and must see it done, in order, before
     `result` is called.
@@ -42,71 +50,101 @@ class ExamAnalysis:
         operator: Operator,
         criteria: Criteria | None = None,
         profile: str = profiles.DEFAULT,
+        required: Sequence[str] = (),
         later: Callable[[Callable[[], None]], None] = lambda work: work(),
     ) -> None:
         self._operator, self._criteria = operator, criteria or Criteria()
         self._profile_name, self._profile, self._later = profile, profiles.named(profile), later
         slow_figures = self._profile.slow_figures
         self._figures = slow_figures(operator) if slow_figures else None
-        self.interference: Interference | None = None
-        self._runs: dict[str, RunResult] = {}
-        self._notes: dict[str, tuple[str, ...]] = {}
+        self._required = required
+        self._standing: dict[str, Attempt] = {}
+        self._attempts: Counter[str] = Counter()
+        self._tested: Counter[str] = Counter()  # attempts that had a chance to pass
+
+    def task(self, name: str) -> Task:
+        """For the next attempt at this run."""
+        control = None if name == CONTROL else self._standing.get(CONTROL)
+        return Task(
+            name=name,
+            attempt=1 if name == CONTROL else 1 + self._tested[name],  # so none hides interference
+            criteria=self._criteria,
+            operator=self._operator,
+            subject=self._profile.words.subject,
+            interfered=bool(control and control.result.verdict == Verdict.INTERFERENCE),
+            interference=control.interference if control else None,
+        )
 
     def add(
         self, name: str, recording: Recording, engine: ResponseEngine | None = None
     ) -> RunResult:
-        """Returns the verdict. `engine` is one that has already been fed this recording."""
-        interfered = name != CONTROL and self._control_verdict == Verdict.INTERFERENCE
-        task = Task(
-            name=name,
-            criteria=self._criteria,
-            operator=self._operator,
-            subject=self._profile.words.subject,
-            interfered=interfered,
-            interference=self.interference if interfered else None,
-            engine=engine,
-        )
+        """Returns the run's verdict as it now stands. `engine` has been fed this recording."""
+        task = replace(self.task(name), engine=engine)
         finding = self._profile.test(recording, task)
-        result = self._runs[name] = decide(finding, recording, task)
-        self._notes[name] = recording.notes
-        if name == CONTROL:
-            self.interference = finding.interference
-        if figures := self._figures:
-            self._later(lambda: figures.add(name, recording, finding, result))
-        return result
+        result = decide(finding, recording, task)
+        self._attempts[name] += 1
+        self._tested[name] += result.p_verdict is not None
+        whole = not (recording.cut_short or recording.fault)
+        attempt = Attempt(result, whole, recording.notes, finding.interference)
+        if name not in self._standing or replaces(attempt, self._standing[name]):
+            self._standing[name] = attempt
+            if figures := self._figures:
+                self._later(lambda: figures.add(name, recording, finding, result))
+        return self._standing[name].result
+
+    def has_tries_left(self, name: str) -> bool:
+        return self._tested[name] < MOST_TRIES
 
     def verdicts(self) -> ExamResult:
         """Without the slow figures."""
-        return self._result_of(dict(self._runs))
+        return self._result_of({name: each.result for name, each in self._standing.items()})
 
     def result(self) -> ExamResult:
         return self._result_of(self._figures.results()) if self._figures else self.verdicts()
 
-    @property
-    def _control_verdict(self) -> Verdict | None:
-        return self._runs[CONTROL].verdict if CONTROL in self._runs else None
-
-    def _result_of(self, runs: dict[str, RunResult]) -> ExamResult:
-        warnings = tuple(self._warnings(runs))
+    def _result_of(self, found: dict[str, RunResult]) -> ExamResult:
+        runs = Runs({n: replace(run, attempts=self._attempts[n]) for n, run in found.items()})
+        lacks = self._lacks(runs)
         return ExamResult(
-            runs=runs, operator=self._operator, profile=self._profile_name, warnings=warnings
+            runs=runs,
+            operator=self._operator,
+            profile=self._profile_name,
+            lacks=lacks,
+            warnings=(*([lacks] if lacks else []), *self._warnings(runs)),
         )
 
-    def _warnings(self, runs: dict[str, RunResult]) -> Iterator[str]:
+    def _lacks(self, runs: Runs) -> str | None:
+        if skipped := [name for name in self._required if name not in runs]:
+            return f"Not recorded ({', '.join(skipped)}): a pass needs every run"
+        if CONTROL not in self._required:
+            return None
+        if runs[CONTROL].verdict == Verdict.INCONCLUSIVE:
+            return "The control run could not say: a pass needs one that can"
+        if not self._standing[CONTROL].whole and any(_under_control(runs, n) for n in runs):
+            return "The control run was stopped too soon for so small a response: repeat the exam"
+        return None
+
+    def _warnings(self, runs: Runs) -> Iterator[str]:
         control = runs.get(CONTROL)
         if control is None:
             no_si = ", and there is no SI" if self._profile.gives_si else ""
             yield f"No control run: interference is not ruled out{no_si}"
         elif control.verdict == Verdict.INCONCLUSIVE:
             yield "The control run is inconclusive: interference is not ruled out"
-        elif self.interference:
+        elif self._standing[CONTROL].interference:
             yield "The control run shows interference: a hand passes only apart from it"
-        control_uv = control.smallest_response_uv if control else None
         for name, run in runs.items():
-            yield from (f"{name}: {note}" for note in (*self._notes[name], *run.warnings))
-            if run.response_uv and control_uv and run.response_uv < control_uv:
+            yield from (f"{name}: {note}" for note in (*self._standing[name].notes, *run.warnings))
+            if _under_control(runs, name):
                 yield f"{name}: the control could not have shown interference this small"
             if bad := [electrode for electrode, channel in run.channels.items() if channel.bad]:
                 yield f"{name}: left out for bad signal: {', '.join(bad)}"
             if run.si_note and run.verdict == Verdict.PASS and control:
                 yield f"{name}: no SI: {run.si_note}"
+
+
+def _under_control(runs: Runs, name: str) -> bool:
+    """Whether this run's response is smaller than what the control would have shown."""
+    response_uv = runs[name].response_uv
+    control_uv = runs[CONTROL].smallest_response_uv if CONTROL in runs else None
+    return bool(response_uv and control_uv and response_uv < control_uv)

@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from dsp.arrays import FloatArray
+from dsp.head.montage import HANDS
 from dsp.head.operator import Operator
 
 CONTROL = "control"
+ROLES = (CONTROL, *HANDS)
 Measures = dict[str, float | str | None]
 
 
@@ -51,6 +54,7 @@ class Network:
 class RunResult:
     verdict: Verdict = Verdict.INCONCLUSIVE
     reason: str = ""
+    attempts: int = 1
     seconds_to_verdict: float | None = None
     ckc: float | None = None
     ckc_wavelet: float | None = None
@@ -83,11 +87,35 @@ class RunResult:
     wpli: Network | None = field(default=None, compare=False, repr=False)
 
 
+def role(name: str) -> str:
+    """A run's name as results spell it. Letter case never decides a run's role."""
+    return name.strip().casefold() if name.strip().casefold() in ROLES else name
+
+
+class Runs(dict[str, RunResult]):
+    """Looked up in any letter case."""
+
+    def _spelling(self, name: object) -> str:
+        return next(
+            (key for key in self if key.casefold() == str(name).strip().casefold()), str(name)
+        )
+
+    def __getitem__(self, name: str) -> RunResult:
+        return super().__getitem__(self._spelling(name))
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(self._spelling(name))
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return super().get(self._spelling(name), default)
+
+
 @dataclass(frozen=True, kw_only=True)
 class ExamResult:
     runs: dict[str, RunResult]
     operator: Operator
     profile: str  # its name
+    lacks: str | None = None  # what keeps an exam on the box from passing, whatever its hands show
     warnings: tuple[str, ...] = ()
 
     @property
@@ -95,7 +123,9 @@ class ExamResult:
         verdicts = {run.verdict for name, run in self.runs.items() if name != CONTROL}
         if Verdict.FAIL in verdicts:
             return Verdict.FAIL
-        return Verdict.PASS if verdicts == {Verdict.PASS} else Verdict.INCONCLUSIVE
+        return (
+            Verdict.PASS if verdicts == {Verdict.PASS} and not self.lacks else Verdict.INCONCLUSIVE
+        )
 
     @property
     def ckc_symmetry(self) -> float | None:

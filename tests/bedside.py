@@ -2,6 +2,7 @@
 
 from contextlib import closing, suppress
 
+from device.exam.panel import DOUBLE_PRESS_S
 from device.screens.views import Outcome, Prompt
 from device.service.loop import Service
 from device.settings import ExamSettings, Settings
@@ -16,9 +17,9 @@ class ScriptEnded(BaseException):
 
 
 class Bedside:
-    def __init__(self, folder, seconds=14, scenario="healthy", **settings):
+    def __init__(self, folder, seconds=14, scenario="healthy", seed=0, **settings):
         self.settings = Settings(**{"exam": ExamSettings(run_seconds=seconds)} | settings)
-        self.box = SimBox(self.settings, SimClock(), scenario)
+        self.box = SimBox(self.settings, SimClock(), scenario, seed)
         self.store, self.stick = Store(folder / "data"), folder / "stick"
         self.store.path.mkdir(exist_ok=True)
 
@@ -59,7 +60,7 @@ class Bedside:
         return self.view
 
     def press(self, button):
-        yield from self.wait(0.2)
+        yield from self.wait(DOUBLE_PRESS_S if button == "stop" else 0.2)
         before = self.view
         self.box.push(getattr(self.settings.pins, f"{button}_button"))
         until_s = self.box.clock.now() + 5

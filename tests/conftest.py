@@ -72,3 +72,9 @@ class Command:
 @pytest.fixture
 def ckcbox(capsys):
     return Command(capsys)
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """For tests of other things: drawing it takes longer than the exam."""
+    monkeypatch.setattr("device.report.document.exam_report", lambda *_: b"%PDF")

@@ -9,14 +9,15 @@ from device.errors import InputError
 from device.report.about import About
 from device.request import Request
 from device.settings_file import load_settings
-from device.store.folder import MANIFEST, RUN_NAMES
+from device.store.folder import MANIFEST
 from device.store.results import save_report, save_result
+from dsp.results import ROLES
 
 
 def run(args: Namespace) -> None:
     request = Request(
         exam=args.exam,
-        files=[(name, vars(args)[name]) for name in RUN_NAMES if vars(args)[name]] + args.run,
+        files=[(name, vars(args)[name]) for name in ROLES if vars(args)[name]] + args.run,
         spans=dict(args.span),
         order=args.order,
         reading=reading_options(args),

@@ -14,7 +14,8 @@ from device.formats.reader import read_recording
 from device.screens.views import Running
 from device.settings import Settings
 from device.sim.box import SimBox
-from device.store.folder import MANIFEST, RUN_NAMES, ExamFolder
+from device.store.folder import MANIFEST, ExamFolder
+from dsp.results import ROLES
 from hal.clock import SimClock
 
 _EXAM_ID = "demo"
@@ -25,12 +26,12 @@ def run(args: Namespace) -> None:
     settings, clock = Settings().with_profile(args.profile), SimClock()
     box = SimBox(settings, clock, args.scenario, args.seed, background)
     path = _empty_folder(args.out)
-    with closing(box), progress(len(RUN_NAMES)) as bar:
+    with closing(box), progress(len(ROLES)) as bar:
 
         def follow() -> None:
             if isinstance(view := box.panel.view, Running):
                 bar.set_description_str(f"Recording: {view.run}", refresh=False)
-                bar.update(RUN_NAMES.index(view.run) + view.share_done - bar.n)
+                bar.update(ROLES.index(view.run) + view.share_done - bar.n)
 
         box.panel.on_tick.append(follow)
         box.add_nurse()
@@ -49,10 +50,10 @@ def _empty_folder(path: Path | None) -> Path:
         )
         path = next(name for name in names if not name.exists())
     elif (path / MANIFEST).exists() and ExamFolder(path).id == _EXAM_ID:
-        for earlier in ExamFolder(path).runs().values():
+        for _, earlier in ExamFolder(path).attempts():
             earlier.unlink()
     elif any(
-        (path / name).exists() for name in (MANIFEST, *(f"{run}.bdf" for run in RUN_NAMES))
+        (path / name).exists() for name in (MANIFEST, *(f"{run}.bdf" for run in ROLES))
     ) or any(path.glob("result.*")):
         raise InputError(f"{path} already holds an exam or a result. Give --out a new folder.")
     path.mkdir(parents=True, exist_ok=True)

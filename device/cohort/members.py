@@ -11,7 +11,8 @@ from pathlib import Path
 from device.errors import InputError
 from device.formats.mne_source import SUFFIXES
 from device.formats.sheet import Row, read_sheet
-from device.store.folder import MANIFEST, RUN_NAMES
+from device.store.folder import MANIFEST
+from dsp.results import ROLES
 
 ID_COLUMNS = ("id", "exam", "subject")
 _EXAM_COLUMNS = ("file", "path", "folder")
@@ -81,13 +82,13 @@ def _in_folder(top: Path) -> Iterator[Member]:
 
 def _in_manifest(path: Path) -> Iterator[Member]:
     """A row is an exam with a column for each run; or, with a `run` column, one run."""
-    rows = read_sheet(path, (*ID_COLUMNS, *_EXAM_COLUMNS, *RUN_NAMES))
+    rows = read_sheet(path, (*ID_COLUMNS, *_EXAM_COLUMNS, *ROLES))
     endings = (".edf", ".bdf", ".csv", ".txt", *SUFFIXES)
     runs = {
         column
         for row in rows
         for column, cell in row.items()
-        if column in RUN_NAMES or (cell.lower().endswith(endings) and column not in ID_COLUMNS)
+        if column in ROLES or (cell.lower().endswith(endings) and column not in ID_COLUMNS)
     } - set(_EXAM_COLUMNS)
     members: dict[str, Member] = {}
     for number, row in enumerate(rows, 1):
@@ -97,7 +98,7 @@ def _in_manifest(path: Path) -> Iterator[Member]:
         exam = next((places[key] for key in _EXAM_COLUMNS if key in places), None)
         files = tuple((run, place) for run, place in places.items() if run in runs)
         if exam and row.get("run"):
-            files = (*members.pop(name, Member(name)).files, (row["run"], exam))
+            files = (*members.pop(name, Member(name)).files, (row["run"].casefold(), exam))
             exam = None
         if name in members:
             raise InputError(f"{path} has two rows for {name!r}. Give each exam its own id.")

@@ -20,7 +20,7 @@ EVERYONE = "all"
 Record = dict[str, Any]
 _RUN_KEYS = (
     *("verdict", "seconds_to_verdict", "ckc", "ckc_wavelet", "p", "peak_channel", "coverage"),
-    *("ckc_laterality", "si", "si_laterality", "epochs", "epochs_rejected", "reason"),
+    *("ckc_laterality", "si", "si_laterality", "epochs", "epochs_rejected", "reason", "attempts"),
 )
 _EXAM_KEYS = ("ckc_symmetry", "si_symmetry", "profile", "operator")
 _FEWEST_NETWORKS = 3

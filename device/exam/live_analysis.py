@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from device.settings import Settings
 from dsp.exam import ExamAnalysis
 from dsp.head.operator import operator_for
-from dsp.results import ExamResult
+from dsp.results import ROLES, ExamResult
 
 
 class LiveAnalysis(ExamAnalysis):
@@ -16,6 +16,7 @@ class LiveAnalysis(ExamAnalysis):
             operator_for(settings.amplifier.cap),
             settings.analysis,
             settings.exam.profile,
+            required=ROLES,
             later=lambda work: self._jobs.append(self._worker.submit(work)),
         )
 

@@ -8,6 +8,7 @@ from hal.buttons import Button
 from hal.clock import Clock
 
 TICK_S = 0.1
+DOUBLE_PRESS_S = 1.5
 
 
 class Panel:
@@ -16,11 +17,16 @@ class Panel:
         self.on_tick: list[Callable[[], None]] = []  # called by the exam loop, and only by it
         self._clock, self._on_stop = clock, on_stop
         self._presses: deque[Button] = deque(maxlen=8)
+        self._stopped_s = -float("inf")
 
     def press(self, button: Button) -> None:
         """From any thread. Stop vents here and now, whatever the exam loop is doing."""
         if button == Button.STOP:
             self._on_stop()
+            # The second press of two in a hurry was meant for what the first one has ended.
+            if self._clock.now() < self._stopped_s + DOUBLE_PRESS_S:
+                return
+        self._stopped_s = self._clock.now() if button == Button.STOP else -float("inf")
         self._presses.append(button)
 
     def show(self, view: View, *, forget_presses: bool = False) -> None:

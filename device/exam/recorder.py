@@ -17,7 +17,7 @@ from dsp.arrays import BoolArray, FloatArray
 from dsp.prepare.triggers import EdgeFinder
 from dsp.recording import Span
 from dsp.verdict.engine import ResponseEngine
-from dsp.verdict.interference import Interference
+from dsp.verdict.findings import Task
 from hal.amplifier import ANALOG_COUNTS, Samples
 from stim.events import Edge, Event, Pressure
 from stim.timing import EDGE_COLUMNS, edge_row
@@ -32,7 +32,7 @@ _ANALOG, _TRIGGER, _LOST, _TIME = -6, -3, -2, -1  # the rows below the EEG in th
 
 
 class Recorder:
-    def __init__(self, box: Box, name: str, path: Path, interference: Interference | None) -> None:
+    def __init__(self, box: Box, task: Task, path: Path) -> None:
         amplifier, info = box.settings.amplifier, box.amplifier.info
         self._fs = info.fs
         self._inputs = [index for index, electrode in enumerate(amplifier.inputs) if electrode]
@@ -60,10 +60,11 @@ class Recorder:
         self.engine = ResponseEngine(
             amplifier.cap,
             info.fs,
-            name=name,
+            name=task.name,
+            attempt=task.attempt,
             reference=amplifier.reference_electrode,
-            criteria=box.settings.analysis,
-            interference=interference,
+            criteria=task.criteria,
+            interference=task.interference,
         )
 
     def note(self, text: str) -> None:

@@ -1,17 +1,17 @@
 """One run: stimulate, record, and show how it is going."""
 
-from functools import partial
 from pathlib import Path
 
 from device.exam.box import Box
 from device.exam.panel import TICK_S
 from device.exam.recorder import Recorder
+from device.formats import marks
 from device.screens.views import Fault, Running
 from device.settings import on_the_box
 from dsp.results import CONTROL
 from dsp.verdict.engine import ResponseEngine
-from dsp.verdict.engine_finding import is_settled
-from dsp.verdict.interference import Interference
+from dsp.verdict.engine_finding import has_ckc, is_settled, live_advice
+from dsp.verdict.findings import Task
 from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError
@@ -21,17 +21,15 @@ from stim.schedule import make_schedule
 _MARGIN_S = 1.0  # recorded before the pump starts and after it stops
 _TURN_S = 0.2  # stop vents from the buttons' thread, and does not wait for a turn
 _QUICK_CONTROL_S = 45.0
-_FIRST_CKC_EPOCHS = 8  # fewer give a high CKC by chance
+_ADVICE_EVERY_S = 10  # asking where a signal comes from costs more than the rest of a run
 
 
-def record_run(
-    box: Box, name: str, path: Path, interference: Interference | None = None
-) -> tuple[End, ResponseEngine]:
+def record_run(box: Box, task: Task, path: Path) -> tuple[End, ResponseEngine]:
     """Whatever happens, the balloon is vented and what was recorded is in `path`."""
-    recorder = Recorder(box, name, path, interference)
+    recorder = Recorder(box, task, path)
     end = End("The box stopped during this run", "repeat it")
     try:
-        end = _stimulate(box, name, recorder)
+        end = _stimulate(box, task.name, recorder)
     except HardwareError as error:
         end = End(error.cause, error.remedy)
         box.stimulator.close()
@@ -41,7 +39,7 @@ def record_run(
         box.stimulator.close()
         recorder.add(Samples.none(box.amplifier.info.channels), box.stimulator.poll())
         if end.stopped:
-            recorder.note("the stop button ended this run early")
+            recorder.note(marks.STOPPED)
         recorder.finish(f"{end.cause}: {end.remedy}" if end.cause else None)
     return end, recorder.engine
 
@@ -50,8 +48,8 @@ def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
     stimulus, seconds = box.settings.stimulus, box.settings.exam.run_seconds
     quick = box.settings.exam.protocol == "quick"
     seconds = min(seconds, _QUICK_CONTROL_S) if quick and name == CONTROL else seconds
-    progress = partial(_progress, name, recorder, box.settings.exam.profile, seconds)
-    box.panel.show(progress(0))
+    progress = _Progress(name, recorder.engine, box.settings.exam.profile, seconds)
+    box.panel.show(progress.view(0))
     box.amplifier.start()
     if _record_for(box, recorder, _MARGIN_S):
         box.amplifier.stop()
@@ -68,7 +66,7 @@ def _stimulate(box: Box, name: str, recorder: Recorder) -> End:
         recorder.add(samples, events)
         recorder.trigger_line.check()
         end = next((event for event in events if isinstance(event, End)), None)
-        box.panel.show(progress(box.clock.now() - started_s, cue))
+        box.panel.show(progress.view(box.clock.now() - started_s, cue))
         may_end = quick and not end and name != CONTROL
         if may_end and is_settled(name, recorder.engine, box.settings.analysis):
             box.stimulator.close()
@@ -91,26 +89,30 @@ def _record_for(box: Box, recorder: Recorder, seconds: float) -> bool:
     return stopped
 
 
-def _progress(
-    name: str,
-    recorder: Recorder,
-    profile: str,
-    total_s: float,
-    elapsed_s: float,
-    cue: bool | None = None,
-) -> Running:
-    """Changes once a second, so that the screen is drawn no more often."""
-    engine, whole_s = recorder.engine, min(int(elapsed_s), total_s)
-    ckc, is_live = None, on_the_box(profile).sequential
-    if is_live and len(engine.clean) >= _FIRST_CKC_EPOCHS:
-        ckc = round(float((engine.curves[-1] * ~engine.screening.bad_for_run).max()), 2)
-    return Running(
-        run=name,
-        share_done=whole_s / total_s,
-        seconds_left=round(total_s - whole_s),
-        ckc=ckc,
-        profile=profile,
-        cue=cue,
-        found=is_live and engine.detector.first_found is not None,
-        loose=engine.bad_electrodes,
-    )
+class _Progress:
+    """Its view changes once a second, so that the screen is drawn no more often."""
+
+    def __init__(self, name: str, engine: ResponseEngine, profile: str, total_s: float) -> None:
+        self._name, self._engine, self._profile, self._total_s = name, engine, profile, total_s
+        self._is_live = on_the_box(profile).sequential
+        self._advice: str | None = None
+        self._advised_s = 0.0
+
+    def view(self, elapsed_s: float, cue: bool | None = None) -> Running:
+        engine, whole_s, ckc = self._engine, min(int(elapsed_s), self._total_s), None
+        if self._is_live and has_ckc(engine):
+            ckc = round(float((engine.curves[-1] * ~engine.screening.bad_for_run).max()), 2)
+        if self._is_live and elapsed_s >= self._advised_s + _ADVICE_EVERY_S:
+            self._advice, self._advised_s = live_advice(engine), elapsed_s
+        found = self._is_live and engine.detector.first_found is not None
+        return Running(
+            run=self._name,
+            share_done=whole_s / self._total_s,
+            seconds_left=round(self._total_s - whole_s),
+            ckc=ckc,
+            profile=self._profile,
+            cue=cue,
+            found=found,
+            loose=engine.bad_electrodes,
+            advice=None if found else self._advice,
+        )

@@ -8,6 +8,7 @@ LOST = "BAD_lost"  # MNE-Python leaves out any span whose text starts with BAD
 OWN = "ckcbox "
 FAULT = "ckcbox fault: "
 NOTE = "ckcbox note: "
+STOPPED = "the stop button ended this run early"  # a note
 REFERENCE = "ckcbox reference: "
 _ARTEFACT = re.compile(r"^bad|^edge|art[ei]fa[ck]t|^boundary|^discontinuity", re.IGNORECASE)
 

@@ -187,6 +187,7 @@ class Reading:
             ecg=self._samples(self.ecg, first, count) if self.ecg else None,
             reference=layout.reference,
             fault=next(iter(self._marked(marks.FAULT)), None),
+            cut_short=marks.STOPPED in self._marked(marks.NOTE),
             notes=(*self._marked(marks.NOTE), *source.notes, *layout.notes, *notes),
         )
 

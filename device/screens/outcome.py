@@ -23,7 +23,7 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
     names = [name for name in result.runs if name != CONTROL]
     names = list(montage.HANDS) if set(names) <= set(montage.HANDS) else names[:2]
     unsure = (run.reason for run in result.runs.values() if run.verdict == Verdict.INCONCLUSIVE)
-    note = next(unsure, None) if result.verdict != Verdict.PASS else None
+    note = next(unsure, result.lacks) if result.verdict != Verdict.PASS else None
     chance = max((run.si_chance or 0 for run in result.runs.values()), default=0)
     bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _CHANCE_HEIGHT if chance else 0)
     height = (bottom - BAR - 4) / 2

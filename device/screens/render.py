@@ -57,7 +57,7 @@ def render(view: views.View, size: tuple[int, int] = SQUARE) -> Image.Image:
             canvas.header("FAULT", RED)
             canvas.badge((canvas.width - 22, BAR / 2), 12, "!", WHITE)
             _cause_and_remedy(canvas, view.cause, view.remedy, RED)
-            canvas.footer("Try again", view.stop_does)
+            canvas.footer(view.start_does, view.stop_does)
         case views.ExportOffer():
             canvas.header("USB stick", BLUE)
             _three_lines(canvas, "Copy", _exams(view.exams), "to the stick?")
@@ -158,5 +158,8 @@ def _running(canvas: Canvas, view: views.Running) -> None:
         status, colour = "Response seen", GREEN
     else:
         status, colour = "Recording", GREY
-    canvas.text((canvas.middle, 177), status, 28, colour)
+    if view.advice and not view.loose:
+        canvas.paragraph(152, 204, view.advice, 22, AMBER, bold=True)
+    else:
+        canvas.text((canvas.middle, 177), status, 28, colour)
     canvas.footer(stop="Stop")

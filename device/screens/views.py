@@ -46,6 +46,7 @@ class Running:
     loose: tuple[str, ...]
     profile: str = profiles.DEFAULT
     cue: bool | None = None  # in a manual run: whether to open the fingers now, or close them
+    advice: str | None = None  # where something moves with the arm
     state = "running"
 
 
@@ -65,6 +66,7 @@ class Fault:
     cause: str
     remedy: str
     stop_does: str = ""
+    start_does: str = "Try again"
     state = "fault"
 
 

@@ -2,8 +2,7 @@
 
 from device.exam.panel import Panel
 from device.screens import views
-from device.store.folder import RUN_NAMES
-from dsp.results import Verdict
+from dsp.results import ROLES, Verdict
 from hal.clock import Clock
 from hal.led import Led
 
@@ -36,7 +35,7 @@ def signal_for(view: views.View) -> tuple[str, str]:
             return ("white", SLOW) if all(view.good.values()) else ("yellow", FAST)
         case views.Prompt():
             colour = "yellow" if view.repeat_because else "blue"
-            return colour, flashes(RUN_NAMES.index(view.run) + 1)
+            return colour, flashes(ROLES.index(view.run) + 1)
         case views.Running(cue=False):
             return "blue", STEADY
         case views.Running():

@@ -23,7 +23,7 @@ def describe(view: views.View) -> str:
         case views.Prompt():
             return f"{view.run}: {view.repeat_because}. Start repeats it; stop goes on"
         case views.Running():
-            return f"Recording: {view.run}"
+            return f"Recording: {view.run}" + (f". {view.advice}" if view.advice else "")
         case views.Outcome(stored=False):
             return "Saving"
         case views.Outcome():

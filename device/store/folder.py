@@ -6,6 +6,7 @@ import json
 import logging
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from itertools import count
 from pathlib import Path
@@ -20,11 +21,12 @@ from device.formats.reader import Options, Reading
 from device.report.about import About
 from device.settings import Settings
 from device.store.checksums import SUMS
-from device.store.results import save_report, save_result
+from device.store.results import RESULT, save_report, save_result
 from dsp import Recording, profiles
 from dsp.criteria import Criteria
+from dsp.head.montage import HANDS
 from dsp.head.operator import operator_for
-from dsp.results import ExamResult
+from dsp.results import ROLES, ExamResult
 from hal.clock import Clock
 
 FORMAT = 1
@@ -32,7 +34,6 @@ _FAT_NAME = re.compile(r"\w[\w .-]*\w", re.ASCII)
 MANIFEST = "exam.json"
 RECORDING, COMPLETE, INTERRUPTED = "recording", "complete", "interrupted"
 _SIMULATED = "This exam is simulated: no baby was recorded"
-RUN_NAMES = ("control", "right", "left")
 
 
 class ExamFolder:
@@ -90,11 +91,27 @@ class ExamFolder:
         return About(self.id, f"Recorded {started} UTC", self.manifest["settings"])
 
     def runs(self) -> dict[str, Path]:
-        paths = {name: self.path / f"{name}.bdf" for name in RUN_NAMES}
+        paths = {name: self.path / f"{name}.bdf" for name in ROLES}
         return {name: path for name, path in paths.items() if path.exists()}
 
+    def attempts(self) -> list[tuple[str, Path]]:
+        """Every recording, in the order in which they were made."""
+        found = []
+        for name in ROLES:
+            earlier = self.path.glob(f"{name}-attempt-*.bdf")
+            paths = [
+                *sorted(earlier, key=lambda p: (len(p.name), p.name)),
+                self.path / f"{name}.bdf",
+            ]
+            found += [(name, path) for path in paths if path.exists()]
+        return found
+
+    def read(self, path: Path) -> Recording:
+        return Reading(open_source(path), self.options).recording()
+
     def read_run(self, name: str) -> Recording:
-        return Reading(open_source(self.runs()[name]), self.options).recording()
+        """Its last attempt."""
+        return self.read(self.runs()[name])
 
     def new_run(self, name: str) -> Path:
         """Where to record this run. An earlier attempt is kept under another name."""
@@ -110,10 +127,25 @@ class ExamFolder:
 
     def with_warnings(self, result: ExamResult) -> ExamResult:
         """Adds what the folder knows and the recordings do not."""
-        skipped = [f"{name}: not recorded" for name in RUN_NAMES[1:] if name not in result.runs]
+        skipped = [f"{name}: not recorded" for name in HANDS if name not in result.runs]
         if self.state == INTERRUPTED:
             skipped.append("This exam was interrupted")
         return replace(result, warnings=(*self.manifest["warnings"], *skipped, *result.warnings))
+
+    def changes(self, result: ExamResult) -> list[str]:
+        """Where this result's verdicts are not the stored ones."""
+        before = {"the exam": self.manifest.get("verdict")}
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            stored = json.loads((self.path / RESULT).read_bytes())["runs"]
+            before |= {name: run["verdict"] for name, run in stored.items()}
+        now = {"the exam": result.verdict} | {
+            name: run.verdict for name, run in result.runs.items()
+        }
+        return [
+            f"The stored verdict of {name} is {verdict}, and this analysis differs: {now[name]}"
+            for name, verdict in before.items()
+            if verdict and now.get(name, verdict) != verdict
+        ]
 
     def complete(self, result: ExamResult) -> None:
         save_result(result, self.path, self.id)

@@ -15,7 +15,8 @@ from device.errors import InputError
 from device.files import sync_folder, to_json, write_whole
 from device.settings import Settings
 from device.store.checksums import checksums
-from device.store.folder import RECORDING, RUN_NAMES, ExamFolder
+from device.store.folder import RECORDING, ExamFolder
+from dsp.results import ROLES
 from hal.clock import Clock
 from hal.errors import HardwareError
 
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 def exam_bytes(settings: Settings, fs: int) -> int:
     """Enough for every run twice over."""
     per_second = 3 * (len(settings.amplifier.cap) + 4) * fs + 1000
-    return round(2 * len(RUN_NAMES) * (settings.exam.run_seconds + 5) * per_second)
+    return round(2 * len(ROLES) * (settings.exam.run_seconds + 5) * per_second)
 
 
 class Store:

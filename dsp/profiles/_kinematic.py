@@ -19,6 +19,7 @@ from dsp.recording import Recording
 from dsp.results import CONTROL, Measures, RunResult
 from dsp.verdict import levels, reasons
 from dsp.verdict.findings import Finding, Task
+from dsp.verdict.origin import Origin
 from dsp.verdict.whole_run_finding import origin_of, too_little, untested
 
 COHERENCE_NOTE = (
@@ -33,7 +34,6 @@ _FS = 125
 _STEP = 0.2  # of a window
 _STILL = 0.05  # of the usual power of the movement
 _SHORTEST_S, _FAIL_NEEDS_S = 10, 120
-_LEANING = 1.0  # log odds of a response
 _LOOKS, _FIRST_LOOK_WINDOWS = 40, 10
 _NO_MOVEMENT = "No rhythmic movement at this rate: check the sensor or trigger, and the rate"
 _STEADY = "the movement is so steady that another rhythm exactly in step with it would pass"
@@ -100,7 +100,7 @@ class Kinematic(ABC):
             return Finding(
                 result=replace(result, seconds_to_verdict=windows.seconds()),
                 no_fail=short if too_short else None,
-                leans=p <= PAPERS_ALPHA or bool(origin and origin.log_odds > _LEANING),
+                leans=p <= PAPERS_ALPHA or _leans(origin),
                 origin=origin,
                 if_failed=f"No response; a coherence above {threshold:.2f} would have shown",
             )
@@ -130,6 +130,10 @@ class Kinematic(ABC):
         else:
             kinds = self.derivations(recording.electrodes, bad, name) if (~bad).sum() > 1 else {}
         return {kind: each for kind, each in kinds.items() if each.tested.any()}
+
+
+def _leans(origin: Origin | None) -> bool:
+    return bool(origin and min(origin.log_odds, origin.log_follows) > levels.LEANING)
 
 
 def _moving_windows(movement: Movement, fs: float, window_s: float) -> Windows:

@@ -9,6 +9,7 @@ from dsp.verdict import reasons
 from dsp.verdict.findings import Finding, Task
 
 _UNPLACED = "these few channels cannot tell a response from a cap that moves with the arm"
+_STOPPED_CONTROL_S = 30
 _DISPROVED = -1.0  # log odds of a response
 
 
@@ -39,6 +40,10 @@ def _control(finding: Finding, recording: Recording, task: Task) -> tuple[Verdic
         return Verdict.INTERFERENCE, reasons.INTERFERENCE
     if doubt := recording.fault or finding.void:
         return Verdict.INCONCLUSIVE, doubt
+    # Stopped, it counts only where it can say how small an interference it has ruled out.
+    long_enough = recording.duration_s >= _STOPPED_CONTROL_S and finding.result.smallest_response_uv
+    if recording.cut_short and not long_enough:
+        return Verdict.INCONCLUSIVE, "The control was stopped early: let it run to its end"
     return Verdict.CLEAN, "Nothing follows a stimulus that is not felt"
 
 

@@ -9,8 +9,10 @@ from dsp.results import CONTROL, RunResult, channels_of
 from dsp.verdict import reasons
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.findings import Finding
+from dsp.verdict.levels import LEANING
 from dsp.verdict.sequential import FEWEST_EPOCHS
 
+_CKC_EPOCHS = 16
 _FAIL_NEEDS_S = 55  # of clean data: the paper found some responses only after this long
 _GIVE_UP_S = 110  # and all of them by this time
 
@@ -48,10 +50,10 @@ def finding_of(engine: ResponseEngine, name: str, criteria: Criteria, subject: s
         result=result,
         found=by.found,
         locked=last.locked,
-        leans=last.evidence.log_ratio > 0,
+        leans=last.evidence.log_ratio > LEANING,
         origin=last.origin,
         void=reasons.OTHER_RHYTHM
-        if last.other_rhythm and (by.found or last.evidence.log_ratio > 0)
+        if last.other_rhythm and (by.found or last.evidence.log_ratio > LEANING)
         else None,
         no_fail=no_fail,
         if_failed=reasons.no_response(name, smallest_uv),
@@ -68,8 +70,21 @@ def is_settled(name: str, engine: ResponseEngine, criteria: Criteria) -> bool:
         and latest.evidence.log_ratio < 0
         and latest.evidence.smallest_uv <= criteria.fail_limit_uv / 2
         and not engine.detector.control
+        and not live_advice(engine)
         and not reasons.hand_area_unseen(name, _figures(engine).channels)
     )
+
+
+def has_ckc(engine: ResponseEngine) -> bool:
+    """In a few epochs, chance alone gives a CKC near 1."""
+    return len(engine.clean) >= _CKC_EPOCHS or engine.detector.first_found is not None
+
+
+def live_advice(engine: ResponseEngine) -> str | None:
+    """What moves with the arm, as far as the run has shown."""
+    latest = engine.detector.latest
+    origin = latest.origin if latest and not engine.detector.first_found else None
+    return reasons.mimic(origin) if origin else None
 
 
 def _clean_s(engine: ResponseEngine) -> float:
@@ -84,7 +99,7 @@ def _figures(engine: ResponseEngine) -> RunResult:
         rate_hz=1 / period_s if period_s else None,
         channels=channels_of(engine.electrodes, bad),
     )
-    if not engine.clean or bad.all():
+    if not has_ckc(engine) or bad.all():
         return result
     fft = engine.coherence
     peak = int(np.where(bad, -1, fft.ckc).argmax())

@@ -4,6 +4,9 @@ import numpy as np
 
 from dsp.verdict.origin import Origin
 
+# The evidence leans where the data are twice as likely with a response as without. Less than
+# that is a toss-up, which one four-minute run in eleven shows by chance.
+LEANING = np.log(2)
 _FIRST = 1 / 150
 _ALL = 0.01
 # Beside a mimic, the origin alone stands between a baby and a false pass. Its odds are asked for

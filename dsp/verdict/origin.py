@@ -44,6 +44,7 @@ class Electrodes(NamedTuple):
 class Origin:
     log_odds: float  # of a response from the hand area, against none
     log_mimics: float  # how much likelier the data are without a response than under noise alone
+    log_follows: float  # that the likeliest response keeps its phase from block to block
     mimic: Kind  # one that is surely there, with or without a response
     leads: tuple[str, ...]  # that sway; for OWN_SIDE, the electrode where it peaks
     pattern: LockedPattern
@@ -81,8 +82,8 @@ def locate(
     # The noise above is that of single epochs. A steady rhythm is louder than that in the mean of
     # a few blocks, so what is left beside a mimic must itself follow the pauses.
     best = max(fits, key=lambda fit: fit.with_response)
+    follows = locking_in(pattern.epochs @ best.filter, pattern.weights, units)
     if best.mimic.kind not in _NO_MIMIC:
-        follows = locking_in(pattern.epochs @ best.filter, pattern.weights, units)
         log_odds = min(log_odds, follows + _SURE - _LOCKED)
 
     totals = {
@@ -94,13 +95,13 @@ def locate(
     series = pattern.epochs @ _main_axis(pattern.mean)
     without = np.logaddexp.reduce([totals[each] for each in _NO_MIMIC])
     if totals[kind] - without < _SURE or locking_in(series, pattern.weights, units) < _SURE:
-        return Origin(log_odds, alone, Kind.NOTHING, (), pattern)
+        return Origin(log_odds, alone, follows, Kind.NOTHING, (), pattern)
     # At the other hand area, a lead that sways looks like that hand's response.
     if hand and (kind == Kind.OWN_SIDE or where.other_area in mimic.leads[:2]):
         own_side = montage.sides(electrodes) == -montage.OPPOSITE_SIDE[hand]
         peak = electrodes[int((np.abs(pattern.mean_uv) * own_side).argmax())]
-        return Origin(log_odds, alone, Kind.OWN_SIDE, (peak,), pattern)
-    return Origin(log_odds, alone, kind, mimic.leads, pattern)
+        return Origin(log_odds, alone, follows, Kind.OWN_SIDE, (peak,), pattern)
+    return Origin(log_odds, alone, follows, kind, mimic.leads, pattern)
 
 
 def _main_axis(values: ComplexArray) -> FloatArray:

@@ -19,6 +19,7 @@ from dsp.verdict.origin import Electrodes, Origin, locate
 
 _BESIDE = np.array([0, -1, 1, -2, 2, 3])  # the bins that tell the noise, from the response's
 _FEWEST_WINDOWS = 4
+_BLOCK, _BLOCKS = 4, 12  # windows over which a steady rhythm may keep step, and the fewest blocks
 
 
 def too_little(recording: Recording, screened: Screened | None, needed_s: float, task: Task) -> str:
@@ -51,14 +52,14 @@ def origin_of(
     )
     # Differencing flattens the spectrum, so that slow waves do not leak into the response.
     slopes = np.diff(screened.eeg[good], prepend=screened.eeg[good, :1])
-    origins = []
+    origins, blocks = [], np.arange(0, len(apart), max(min(len(apart) // _BLOCKS, _BLOCK), 1))
     for frequency, movement in zip(coupling.frequencies, coupling.movement[:, 0], strict=True):
         beside = frequency + step_hz * _BESIDE
         spectra = windows.spectra(slopes, beside[beside > step_hz / 2].tolist()).T
         in_uv = windows.length * np.sin(np.pi * frequency / screened.fs)
         spectra *= unit_phasors(movement[apart]).conj()[:, None, None] / in_uv
         basis = basis_without(np.empty((good.sum(), 0)))
-        origins.append(locate(spectra, 0, np.arange(len(apart)), basis, where))
+        origins.append(locate(spectra, 0, blocks, basis, where))
     best = max(origins, key=lambda origin: origin.log_odds)
     best = replace(best, log_odds=best.log_odds - np.log(len(origins)))
     loudest = max(origins, key=lambda origin: origin.log_mimics)

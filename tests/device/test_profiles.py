@@ -64,7 +64,7 @@ def test_manual_finds_the_rate_and_the_response(analyze, tmp_path, rate_hz, wand
     [
         (REST, cycles(1, 0.08), "fail", "No response"),
         (responding(cycles(2), 40, "C3"), cycles(1, 0.02), "fail", "No response"),
-        (responding(2 * cycles(1, 0.08), 9, "T4"), cycles(1, 0.08), "inconclusive", "swapped"),
+        (responding(2 * cycles(1, 0.08), 9, "C4"), cycles(1, 0.08), "inconclusive", "swapped"),
         (REST, 0 * TIME_S, "inconclusive", "No rhythmic movement"),
     ],
     ids=["nothing", "a steady rhythm", "the wrong side", "a still hand"],
@@ -154,7 +154,10 @@ def test_real_flicker_is_found_at_its_own_frequency_alone(shared, event, flicker
 @pytest.mark.parametrize("profile", ["manual", "adult"])
 def test_on_the_box(ckcbox, tmp_path, profile):
     settings = Settings(exam=ExamSettings(run_seconds=125)).with_profile(profile)
-    bed, cues = Bedside(tmp_path, scenario={"right": 15, "left": 0}, **vars(settings)), set()
+    bed, cues = (
+        Bedside(tmp_path, scenario={"right": 15, "left": 0}, seed=1, **vars(settings)),
+        set(),
+    )
     bed.box.panel.on_tick.append(lambda: cues.add(getattr(bed.view, "cue", None)))
 
     def script():

@@ -110,3 +110,17 @@ def test_operators_are_mirror_symmetric_and_free_of_the_reference(name):
     assert set(operator.regions) == {"frontal", "central", "temporal", "occipital"}
     under_c3 = operator.matrix[:, operator.electrodes.index("C3")].argmax()
     assert operator.parcels[under_c3].startswith("L-central")
+
+
+def test_letter_case_in_run_names_does_not_matter():
+    exam = analyze_exam({"RIGHT": make_run(8), "Control": make_run(seed=2)})
+    assert (exam.verdict, list(exam.runs)) == ("pass", ["control", "right"])
+    assert exam.runs["Control"].verdict == "clean"
+    assert exam.runs.get("RIGHT").si
+    with pytest.raises(ValueError, match="letter case"):
+        analyze_exam({"right": make_run(), "Right": make_run()})
+
+
+def test_a_few_seconds_give_no_ckc():
+    run = analyze_exam({"right": make_run(seconds=5)}).runs["right"]
+    assert (run.ckc, run.ckc_wavelet, run.p, run.channels["C3"].ckc) == (None,) * 4

@@ -33,10 +33,12 @@ def wired_box(seconds, board="daisy", scenario="healthy", clock_error=0.0, **set
 
 
 def run(box, path):
-    _, engine = record_run(box, "right", path)
+    analysis = ExamAnalysis(operator_for(box.settings.amplifier.cap))
+    _, engine = record_run(box, analysis.task("right"), path)
     assert not any(box.pins.read(pin) for pin in box.settings.pins.stimulator.pins)
     recording = read_recording(path)
-    live = ExamAnalysis(operator_for(recording.electrodes)).add("right", recording, engine)
+    analysis.add("right", recording, engine)
+    live = analysis.result().runs["right"]
     assert live == analyze_exam({"right": recording}).runs["right"]
     return recording, live
 

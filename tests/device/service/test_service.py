@@ -99,7 +99,8 @@ def test_a_run_can_be_stopped_and_repeated_and_another_skipped(tmp_path):
         assert (yield from bed.see(views.Prompt)) == views.Prompt("left")
         yield from bed.press("stop")
         result = (yield from bed.see(views.Outcome)).result
-        assert (result.verdict, list(result.runs)) == ("pass", ["right"])
+        assert (result.verdict, list(result.runs)) == ("inconclusive", ["right"])
+        assert (result.runs["right"].verdict, result.runs["right"].attempts) == ("pass", 2)
         assert "left: not recorded" in result.warnings
 
     bed.play(script())

@@ -139,8 +139,8 @@ def test_a_fail_states_a_size_that_would_indeed_have_been_found(width_deg):
 
 
 def test_no_fail_while_the_evidence_leans_towards_a_response():
-    results = [verdict(make_run(0.7, seed=seed, seconds=100)) for seed in range(12)]
-    leaning = [run for run in results if run.p_verdict < 1 and run.verdict != "pass"]
+    results = [verdict(make_run(0.7, seed=seed, seconds=100)) for seed in range(24)]
+    leaning = [run for run in results if run.p_verdict < 0.5 and run.verdict != "pass"]
     assert len(leaning) >= 2
     assert {run.verdict for run in leaning} == {"inconclusive"}
 
