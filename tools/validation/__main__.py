@@ -1,12 +1,13 @@
-"""Measures the verdict, and writes docs/validation.md. It takes about an hour of one core.
+"""Measures the verdict, and rewrites the tables of docs/validation.md. All take an hour of a core.
 
-    python -m tools.validation REFERENCE_DIR
+    python -m tools.validation REFERENCE_DIR [TABLE...]
 
 docs/development.md describes the reference folder.
 """
 
 import argparse
 import os
+import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import count, cycle, islice
@@ -17,9 +18,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from scipy.stats import binomtest
 
-from tools.validation import profile_trials, trials
+from tools.validation import material, profile_trials, trials
 
-HERE = Path(__file__).parent
+PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
 SIZES_UV = (0.5, 1, 2, 4)
 ARTEFACT_UV = (5, 15, 45)
 
@@ -63,14 +64,36 @@ class Experiments:
         yield ["**All**", figures.shape[1], share(figures[0]), share(figures[4])]
 
     def detection(self) -> Iterator[list]:
-        for electrodes, pauses in (*((n, False) for n in trials.MONTAGES), (17, True)):
+        for electrodes, pauses in (*((n, True) for n in trials.MONTAGES), (17, False)):
             runs = [
                 self._run(trials.response, 22, self._infants, electrodes, uv, pauses)
                 for uv in SIZES_UV
             ]
-            name = f"{electrodes}" + ", with pauses" * pauses
+            name = str(electrodes) if pauses else f"{electrodes}, no pauses"
             yield [name, "ours", *(found(*figures[:2]) for figures in runs)]
             yield ["", "published", *(found(*figures[4:6]) for figures in runs)]
+
+    def mimics(self) -> Iterator[list]:
+        for kind in material.MIMICS:
+            counts = [
+                self._run(trials.mimic, runs, self._infants, electrodes, kind, size_uv).sum()
+                for size_uv, runs in ((0, 33), (4, 22))
+                for electrodes in trials.MONTAGES
+            ]
+            yield [
+                kind,
+                *(" / ".join(f"{n:.0f}" for n in part) for part in np.split(np.array(counts), 2)),
+            ]
+
+    def stated_size(self) -> Iterator[list]:
+        for name, width_deg in (("C3 alone", 1), ("Broad, SD 35°", 35)):
+            passed, failed = self._run(trials.stated_size, 88, self._infants, width_deg)
+            yield [
+                name,
+                np.isfinite(passed).sum(),
+                f"{np.nansum(passed):.0f}",
+                f"{np.nansum(failed):.0f}",
+            ]
 
     def heart(self) -> Iterator[list]:
         for size_uv in (0, 4):
@@ -110,7 +133,6 @@ class Experiments:
         yield [1000, share(self._run(trials.steady_rhythm, 1000)[0])]
 
     def profiles(self) -> Iterator[list]:
-        self._seeds = count()
         files = [*self._infants, *(path for path in self._newborns if "burst" in path.name)]
         for case in profile_trials.CASES:
             passed, significant = self._run(profile_trials.no_response, 480, files, case)
@@ -119,19 +141,18 @@ class Experiments:
 
 
 def main() -> None:
+    names = [name for name in vars(Experiments) if not name.startswith("_")]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("reference", type=Path)
-    tables = {}
+    parser.add_argument("tables", nargs="*", help=f"default: all of {' '.join(names)}")
+    args = parser.parse_args()
     with ProcessPoolExecutor() as pool:
-        experiments = Experiments(parser.parse_args().reference, pool)
-        for name in (name for name in vars(Experiments) if not name.startswith("_")):
-            lines = []
-            for row in getattr(experiments, name)():
-                lines.append(f"| {' | '.join(map(str, row))} |")
-                print(name, lines[-1], flush=True)
-            tables[name] = "\n".join(lines)
-    page = (HERE / "page.md").read_text().format(**tables)
-    (HERE.parents[1] / "docs" / "validation.md").write_text(page)
+        for name in args.tables or names:
+            rows = getattr(Experiments(args.reference, pool), name)()
+            table = "".join(f"| {' | '.join(map(str, row))} |\n" for row in rows)
+            print(name, table, sep="\n", flush=True)
+            above = re.compile(rf"(<!-- {name} -->\n.*\n.*\n)(\|.*\n)*")  # its mark and header
+            PAGE.write_text(above.sub(rf"\g<1>{table}", PAGE.read_text()))
 
 
 if __name__ == "__main__":

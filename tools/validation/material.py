@@ -13,6 +13,7 @@ from device.formats.reader import read_recording
 from dsp import Recording
 from dsp.arrays import FloatArray
 from dsp.head import montage, patches
+from dsp.head.mimics import far_leads
 from stim.schedule import RATE_HZ, make_schedule
 
 LONGEST_S = 240
@@ -56,15 +57,50 @@ def near_hand_area(electrodes: tuple[str, ...], hand: str, rng: np.random.Genera
     return patterns[[montage.PAPER.index(name) for name in electrodes], patch] / peaks[patch]
 
 
+def around(centre: str, width_deg: float, electrodes: tuple[str, ...]) -> FloatArray:
+    return np.exp(-0.5 * (montage.degrees_apart(electrodes, [centre])[:, 0] / width_deg) ** 2)
+
+
 def with_response(run: Recording, size_uv: float, hand: str, rng: np.random.Generator) -> Recording:
-    """One patch, at twice the movement rate alone, waxing and waning by 40%."""
+    return with_locked(run, size_uv * near_hand_area(run.electrodes, hand, rng), rng)
+
+
+MIMICS = (
+    "One far lead",
+    "Three far leads",
+    "The reference",
+    "A rocking head",
+    "Every lead",
+    "The wrong side",
+)
+
+
+def with_mimic(run: Recording, kind: str, rng: np.random.Generator) -> Recording:
+    """For a right hand's run, with a peak of 2 to 30 µV."""
+    names = run.electrodes
+    reference = "Fz" if "Fz" in names else "Cz"
+    far, uneven = np.flatnonzero(far_leads(names, "right", None)), rng.standard_normal(len(names))
+    patterns = (
+        np.arange(len(names)) == rng.choice(far),
+        uneven * np.isin(range(len(names)), rng.choice(far, 3, replace=False)),
+        np.array(names) == reference,
+        uneven * around("Oz", 35, names),
+        uneven,
+        near_hand_area(names, "left", rng),
+    )
+    pattern = patterns[MIMICS.index(kind)] * 1.0
+    pattern *= np.exp(rng.uniform(np.log(2), np.log(30))) / np.abs(pattern).max()
+    return replace(with_locked(run, pattern, rng), reference=reference)
+
+
+def with_locked(run: Recording, pattern_uv: FloatArray, rng: np.random.Generator) -> Recording:
+    """At twice the movement rate alone, waxing and waning by 40%."""
     time_s = np.arange(run.eeg_uv.shape[1]) / run.fs
     latest = np.searchsorted(run.onsets_s, time_s, "right") - 1
     cycles = (time_s - run.onsets_s[latest]) / np.median(np.diff(run.onsets_s))
     strength = np.interp(time_s, np.linspace(0, time_s[-1], 20), rng.uniform(0.6, 1.4, 20))
     wave = strength * np.cos(2 * np.pi * (2 * cycles + rng.random())) * (latest >= 0) * (cycles < 1)
-    pattern = near_hand_area(run.electrodes, hand, rng)
-    return replace(run, eeg_uv=run.eeg_uv + size_uv * np.outer(pattern, wave))
+    return replace(run, eeg_uv=run.eeg_uv + np.outer(pattern_uv, wave))
 
 
 @cache

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from dsp import Recording, analyze_exam
+from dsp import Recording
 from dsp.arrays import FloatArray
 from dsp.results import RunResult, Verdict
 from tools.validation import material
+from tools.validation.trials import verdict
 
 # The profile, its rates, how much the tempo wanders, and the response's harmonic.
 CASES = {
@@ -52,7 +53,7 @@ def _result(seed: int, path: Path, case: str, size_uv: float) -> RunResult:
     pattern = np.isin(run.electrodes, ("O1", "O2")) if profile == "visual" else pattern
     added = size_uv * np.outer(pattern, np.cos(2 * np.pi * (harmonic * cycles + rng.random())))
     run = replace(run, eeg_uv=run.eeg_uv + added)
-    return analyze_exam({"right": run}, profile=profile).runs["right"]
+    return verdict(run, profile=profile)
 
 
 def no_response(seed: int, path: Path, case: str) -> list[bool]:

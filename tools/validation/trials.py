@@ -1,16 +1,16 @@
 """One seeded trial of each experiment. Each returns a row of numbers."""
 
+import random
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from device import read_recording
 from device.exam.machine import run_exam
-from device.exam.run import record_run
 from device.settings import ExamSettings, Settings
 from device.sim.box import SimBox
+from device.sim.infant import ModelledBackground
 from device.store.folder import ExamFolder
 from dsp import Recording, spreading_index
 from dsp.criteria import Criteria
@@ -27,8 +27,7 @@ from dsp.published.zero_phase import PublishedRun
 from dsp.results import RunResult, Verdict
 from dsp.verdict.engine import ResponseEngine
 from hal.clock import SimClock
-from hal.sim_amplifier import SimAmplifier
-from stim.schedule import RATE_HZ
+from stim.schedule import RATE_HZ, make_schedule
 from tools.validation import material
 
 PUBLISHED_LOOKS = (12, 16, 20, 25, 30, 40, 50, 60, 80, 100, 120, 140, 170)
@@ -75,7 +74,7 @@ def both_tests(run: Recording, hand: str = "right", looks: tuple[int, ...] = ())
 
 def no_response(seed: int, path: Path, electrodes: int) -> list[float]:
     rng = np.random.default_rng(seed)
-    run = material.sham(path, rng, rng.uniform(1.4, 2.2), MONTAGES[electrodes])
+    run = material.sham(path, rng, rng.uniform(1.4, 2.2), MONTAGES[electrodes], seed % 4 > 0)
     # Half go without the ECG channel, where there is one, as on the box.
     return both_tests(
         replace(run, ecg=run.ecg if rng.random() < 0.5 else None), montage.HANDS[seed % 2]
@@ -90,7 +89,7 @@ def response(seed: int, path: Path, electrodes: int, size_uv: float, pauses: boo
 
 def artefact(seed: int, path: Path, newborn: Path, kind: str, rms_uv: float) -> list[float]:
     rng = np.random.default_rng(seed)
-    run = material.with_response(material.sham(path, rng), 4, "right", rng)
+    run = material.with_response(material.sham(path, rng, pauses=True), 4, "right", rng)
     return both_tests(material.with_artefact(run, kind, rms_uv, newborn, rng))
 
 
@@ -101,27 +100,39 @@ def heart(seed: int, path: Path, newborn: Path, size_uv: float) -> list[float]:
 
 
 def steady_rhythm(seed: int, seconds: float = 240) -> list[float]:
-    """Whether a run on the simulated box passes."""
-    rng = np.random.default_rng(seed)
-    box = SimBox(Settings(exam=ExamSettings(run_seconds=seconds)), SimClock(), "no-response", seed)
-    cap = box.settings.amplifier.cap
+    """Whether it passes, on the box's schedule and electrodes."""
+    rng, cap, fs = np.random.default_rng(seed), montage.DAISY, 125
     pattern = (
         material.near_hand_area(cap, "right", rng) if seed % 3 else rng.uniform(-1, 1, len(cap))
     )
-    pattern = (pattern - pattern[-1])[:-1] * np.exp(rng.uniform(np.log(1), np.log(140)))
+    pattern = pattern * np.exp(rng.uniform(np.log(1), np.log(140)))
     rate_hz = RATE_HZ * rng.choice([1, 2]) * (1 + rng.choice([0, 0.003, 0.03]) * rng.uniform(-1, 1))
-    spiky = rng.random() < 0.5
+    wave = np.cos(2 * np.pi * rate_hz * np.arange(round((seconds + 3) * fs)) / fs)
+    eeg = ModelledBackground(cap, fs, seed).take(len(wave))
+    eeg += np.outer(pattern, np.exp(4 * (wave - 1)) if rng.random() < 0.5 else wave)
+    onsets_s = 1.5 + np.array(make_schedule(seconds, pauses=random.Random(seed)).onsets_s)
+    run = Recording(electrodes=cap, eeg_uv=eeg - eeg[cap.index("Fz")], fs=fs, onsets_s=onsets_s)
+    return [verdict(run).verdict == Verdict.PASS]
 
-    def source(times_s):
-        eeg, trigger = box.subject(times_s)
-        wave = np.cos(2 * np.pi * rate_hz * times_s)
-        return eeg + np.outer(pattern, np.exp(4 * (wave - 1)) if spiky else wave), trigger
 
-    box.amplifier = SimAmplifier(box.amplifier.info, box.clock, source)
-    with tempfile.TemporaryDirectory(dir=_FAST_DISK) as folder:
-        _, engine = record_run(box, "right", Path(folder, "run.bdf"))
-        run = read_recording(Path(folder, "run.bdf"))
-    return [verdict(run, "right", engine).verdict == Verdict.PASS]
+def mimic(seed: int, path: Path, electrodes: int, kind: str, size_uv: float) -> list[float]:
+    """Whether it passes, beside a response of this size."""
+    rng = np.random.default_rng(seed)
+    run = material.sham(path, rng, electrodes=MONTAGES[electrodes], pauses=True)
+    run = material.with_mimic(material.with_response(run, size_uv, "right", rng), kind, rng)
+    return [verdict(run).verdict == Verdict.PASS]
+
+
+def stated_size(seed: int, path: Path, width_deg: float) -> list[float]:
+    """Whether a response of the size that a fail states is found, in the same recording."""
+    rng = np.random.default_rng(seed)
+    run = material.sham(path, rng, electrodes=montage.DAISY, pauses=True)
+    if (alone := verdict(run)).verdict != Verdict.FAIL:
+        return [np.nan, np.nan]
+    pattern = material.around("C3", width_deg, run.electrodes)
+    size_uv = alone.smallest_response_uv / (1 - pattern.mean())
+    found = verdict(material.with_locked(run, size_uv * pattern, rng)).verdict
+    return [found == Verdict.PASS, found == Verdict.FAIL]
 
 
 def quick_exam(seed: int, path: Path) -> list[float]:
