@@ -21,6 +21,9 @@ class AmplifierInfo:
     range_uv: float = CYTON_RANGE_UV
     has_trigger: bool = True
     has_analog: bool = False  # three inputs, which a Cyton gives in place of its trigger
+    inverted: bool = False  # it gives the reference less the electrode
+    late_channels: int = 0  # this many, from the first, are sampled `late_ms` after the others
+    late_ms: int = 0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

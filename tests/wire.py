@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hal.amplifier import AmplifierInfo
 from hal.eeg.board import Board
+from hal.eeg.cyton import Cyton
 from hal.eeg.cyton_packets import PacketParser, as_rows
 
 
@@ -32,7 +32,7 @@ class WireLink:
 
 
 def wired_amplifier(board, clock, daisy):
-    info = AmplifierInfo(name="wire", fs=125 if daisy else 250, channels=16 if daisy else 8)
+    info = Cyton(clock, daisy).info
     return Board(info, clock, lambda: WireLink(board, clock, daisy), counter_step=1 + daisy)
 
 

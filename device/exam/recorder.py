@@ -1,6 +1,6 @@
 """Takes one run's samples to the disk and to the live engine, a second at a time.
 
-The engine gets each second exactly as the file holds it, so that both give one verdict.
+The engine gets each second exactly as the file will be read, so that both give one verdict.
 """
 
 from collections import deque
@@ -12,6 +12,7 @@ from device.exam.box import Box
 from device.exam.trigger_line import TriggerLine
 from device.formats import marks
 from device.formats.bdf_writer import BdfWriter, SignalHeader
+from device.formats.correction import Correction, Corrector
 from device.formats.source import Annotation
 from dsp.arrays import BoolArray, FloatArray
 from dsp.prepare.triggers import EdgeFinder
@@ -36,7 +37,13 @@ class Recorder:
         amplifier, info = box.settings.amplifier, box.amplifier.info
         self._fs = info.fs
         self._inputs = [index for index, electrode in enumerate(amplifier.inputs) if electrode]
-        self._eeg = [SignalHeader(f"EEG {e}", "uV", info.fs, info.range_uv) for e in amplifier.cap]
+        self._eeg = [
+            SignalHeader(marks.EEG + electrode, "uV", info.fs, info.range_uv)
+            for electrode in amplifier.cap
+        ]
+        late = tuple(filter(None, amplifier.inputs[: info.late_channels]))
+        self._correction = Correction(info.inverted, late, info.late_ms)
+        self._correctors = [Corrector(self._correction, e, info.fs) for e in amplifier.cap]
         self._trigger = SignalHeader(marks.TRIGGER, "", info.fs, 1, _TRIGGER_STEPS)
         self._has_pressure = box.settings.pressure.enabled
         axes = "XYZ" if info.has_analog else ""
@@ -112,10 +119,13 @@ class Recorder:
         start_s = self._writer.seconds
         gaps = self._gaps(lost, start_s)
         annotations = [Annotation(begin, marks.LOST, end - begin) for begin, end in gaps]
+        if start_s == 0:  # so that no file, however short, lacks them
+            annotations += [Annotation(0, text) for text in self._correction.annotations()]
         annotations += [Annotation(start_s, text) for text in self._marks[:2]]
         del self._marks[:2]
         self._writer.write_second(rows, annotations)
-        self.engine.feed(eeg, self._edges.feed(trigger), gaps)
+        true_eeg = [each.feed(row) for each, row in zip(self._correctors, eeg, strict=True)]
+        self.engine.feed(np.array(true_eeg), self._edges.feed(trigger), gaps)
 
     def _gaps(self, lost: BoolArray, start_s: int) -> list[Span]:
         edges: FloatArray = np.flatnonzero(np.diff(lost, prepend=False, append=False)) / self._fs

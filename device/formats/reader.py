@@ -14,6 +14,7 @@ from scipy.signal import resample_poly
 from device.errors import InputError
 from device.formats import marks, mne_source, units
 from device.formats.channel_map import apply_channel_map
+from device.formats.correction import corrected
 from device.formats.electrodes import Layout, TooFewElectrodesError, as_recorded, find_layout
 from device.formats.labels import is_ecg
 from device.formats.opening import open_source
@@ -50,6 +51,7 @@ class Reading:
     """How a source is to be read. Each property raises InputError where it cannot be settled."""
 
     def __init__(self, source: Source, options: Options) -> None:
+        source = corrected(source)  # by the file's own labels, before any is changed
         self.source = apply_channel_map(source, options.channels) if options.channels else source
         self._options, self._needs = options, profiles.named(options.profile).needs
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from device import __version__
 from device.errors import InputError
 from device.files import to_json, write_whole
+from device.formats.correction import Correction
 from device.formats.opening import open_source
 from device.formats.reader import Reading
 from device.store.folder import ExamFolder
@@ -23,6 +24,9 @@ _README = """EEG during passive finger movement, recorded with ckcbox.
 A balloon in the palm inflates at a steady rate, with short random pauses between blocks. Each
 subject is one exam, with a run for the right hand, the left hand, and a control with the balloon
 out of the hand. Dates are left out, since a box's clock may be wrong.
+
+The samples are as the amplifier gave them. Where a channel's sign is inverted, or it was sampled
+later than others, its description in channels.tsv says so.
 """
 _EVENT_COLUMNS = {
     "trial_type": {
@@ -103,6 +107,18 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
     result = exam.path / "result.json"
     channels = json.loads(result.read_bytes())["runs"][name]["channels"] if result.exists() else {}
     bad = {f"EEG {electrode}" for electrode, channel in channels.items() if channel["bad"]}
+    correction = Correction.marked_in(reading.source)
+    channel_rows = [
+        (
+            signal.label,
+            kind,
+            signal.unit or "n/a",
+            f"{signal.fs:g}",
+            "bad" if signal.label in bad else "good",
+            correction.describe(signal.label) or "n/a",
+        )
+        for signal, kind in zip(signals, kinds, strict=True)
+    ]
     files = {
         "eeg.bdf": path.read_bytes(),
         "eeg.json": to_json(sidecar).encode(),
@@ -115,10 +131,9 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
             ]
         ),
         "channels.tsv": _tsv(
-            [("name", "type", "units", "sampling_frequency", "status")]
-            + [
-                (s.label, kind, s.unit or "n/a", f"{s.fs:g}", "bad" if s.label in bad else "good")
-                for s, kind in zip(signals, kinds, strict=True)
+            [
+                ("name", "type", "units", "sampling_frequency", "status", "description"),
+                *channel_rows,
             ]
         ),
     }

@@ -23,10 +23,16 @@ log = logging.getLogger(__name__)
 class Cyton(Board):
     def __init__(self, clock: Clock, daisy: bool, port: str = "", analog: bool = False) -> None:
         self._daisy, self._port = daisy, port
-        name, per_sample = ("Cyton with Daisy", 2) if daisy else ("Cyton", 1)
-        fs = packets.PACKETS_PER_S // per_sample
+        per_sample = 2 if daisy else 1
         info = AmplifierInfo(
-            name=name, fs=fs, channels=8 * per_sample, has_trigger=not analog, has_analog=analog
+            name="Cyton with Daisy" if daisy else "Cyton",
+            fs=packets.PACKETS_PER_S // per_sample,
+            channels=8 * per_sample,
+            has_trigger=not analog,
+            has_analog=analog,
+            inverted=True,  # the reference, SRB2, is on the amplifiers' P side
+            late_channels=8 if daisy else 0,  # they come one packet after the Daisy's
+            late_ms=1000 // packets.PACKETS_PER_S,
         )
         super().__init__(info, clock, self._open_link, counter_step=per_sample)
 

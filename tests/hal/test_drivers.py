@@ -109,7 +109,7 @@ def test_it_reconnects_after_the_board_was_off(driver):
         amplifier.start()
         del first_link
         gc.collect()  # BrainFlow's own clean-up would close the new connection here
-        assert collect(amplifier, clock, 0.5).eeg_uv.mean() == pytest.approx(-9000, abs=10)
+        assert collect(amplifier, clock, 0.5).eeg_uv.mean() == pytest.approx(9000, abs=10)
 
 
 @pytest.mark.parametrize(("daisy", "message"), [(True, "has a Daisy"), (False, "No Daisy")])

@@ -18,8 +18,8 @@ from tools.emulators.cyton import CytonBoard
 def record(daisy, damage, seconds=8, clock_error=0.005):
     clock = SimClock()
 
-    def source(times_s):
-        return np.tile(1000 * times_s, (16 if daisy else 8, 1)), np.zeros(len(times_s))
+    def source(times_s):  # which the board records upside down
+        return np.tile(-1000 * times_s, (16 if daisy else 8, 1)), np.zeros(len(times_s))
 
     board = CytonBoard(source, daisy, clock_error)
     board.damage = damage

@@ -85,7 +85,8 @@ class CytonBoard:
         test_wave = np.sin(2 * np.pi * packets.LEAD_OFF_HZ * numbers / packets.PACKETS_PER_S)
         open_lead = np.isinf(self.contact_kohm)
         ohms = np.where(open_lead, 0, self.contact_kohm) + packets.SERIES_KOHM
-        eeg = eeg + np.outer(self._lead_off * packets.LEAD_OFF_NA * ohms, test_wave)
+        # An amplifier gives P less N, and the electrodes are on N.
+        eeg = np.outer(self._lead_off * packets.LEAD_OFF_NA * ohms, test_wave) - eeg
         eeg[open_lead] = np.inf
         counts = np.rint(eeg / packets.UV_PER_COUNT).clip(-(2**23), 2**23 - 1).astype(int)
         aux = np.zeros((len(numbers), 3), ">i2")

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import edfio
 import numpy as np
 import pytest
 
@@ -74,6 +75,28 @@ def test_packet_loss_and_clock_error_barely_change_ckc(tmp_path, board):
     assert (lossy.verdict, lossy.peak_channel) == ("pass", "C3")
     assert lossy.ckc == pytest.approx(clean.ckc, abs=0.05)
     assert lossy.rate_hz == pytest.approx(1.78 / 1.005, rel=5e-4)
+
+
+@pytest.mark.parametrize("board", ["daisy", "cyton"])
+def test_the_eeg_is_stored_raw_and_read_upright_with_every_channel_in_step(tmp_path, board):
+    box, _ = wired_box(4, board)
+    channels = box.amplifier.info.channels
+
+    def source(times_s):
+        wave = 1000 + 50 * np.sin(2 * np.pi * 3.56 * times_s)
+        return np.tile(wave, (channels, 1)), np.array([box.subject.trigger(t) for t in times_s])
+
+    cyton = CytonBoard(source, board == "daisy", clock_error=0)
+    box.amplifier = wired_amplifier(cyton, box.clock, board == "daisy")
+    eeg = run(box, tmp_path / "run.bdf")[0].eeg_uv[:channels, 10:500]
+    assert eeg.mean() == pytest.approx(1000, abs=5)
+    assert np.ptp(eeg, axis=0).max() < 0.1
+    raw = np.array(
+        [s.data[10:500] for s in edfio.read_bdf(tmp_path / "run.bdf").signals[:channels]]
+    )
+    assert raw.mean() == pytest.approx(-1000, abs=5)
+    skew_uv = 50 * 2 * np.pi * 3.56 * 0.004 if board == "daisy" else 0
+    assert np.ptp(raw, axis=0).max() == pytest.approx(skew_uv, abs=0.1)
 
 
 def test_an_inverted_trigger_gives_the_same_inflation_times(tmp_path):
