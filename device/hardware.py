@@ -11,6 +11,7 @@ from hal.eeg.any_board import any_board
 from hal.eeg.cyton import Cyton
 from hal.errors import HardwareError
 from hal.gpio import RpiPins
+from hal.pins import Pins
 from hal.pressure import open_spi
 from hal.screen import SIZES, LumaScreen
 from hal.usb import MountedUsb
@@ -24,17 +25,25 @@ def real_parts(settings: Settings) -> Parts:
     stimulator: Stimulator = ProcessStimulator(pins, settings.pins.stimulator, pressure)  # vents
     if settings.by_hand:
         stimulator = Pacer(clock, settings.stimulus.rate_hz, Random())
-    amplifier = real_amplifier(settings, clock)
+    amplifier = real_amplifier(settings, clock, pins)
     open_sensor = partial(open_spi, pressure.spi_bus, pressure.spi_device)
     box = Box(settings, clock, pins, amplifier, stimulator, open_sensor)
     open_screen = partial(LumaScreen, screen.model, screen.upside_down)
     return Parts(box, MountedUsb(), open_screen if screen.model in SIZES else None)
 
 
-def real_amplifier(every: Settings, clock: Clock) -> Amplifier:
+def real_amplifier(every: Settings, clock: Clock, pins: Pins | None = None) -> Amplifier:
+    """Without the pins, a Cyton cannot find out which input the trigger is wired to."""
     settings = every.amplifier
     if settings.board in DEFAULT_CAPS:
-        return Cyton(clock, settings.board == "daisy", settings.port, analog=every.by_hand)
+        return Cyton(
+            clock,
+            settings.board == "daisy",
+            settings.port,
+            analog=every.by_hand,
+            trigger_input=settings.trigger_input,
+            set_trigger=partial(pins.write, every.pins.trigger) if pins else None,
+        )
     params = {"serial_port": settings.port, **settings.brainflow}
     trigger_row = settings.trigger_row if settings.trigger_row >= 0 else None
     board = any_board(clock, settings.board, params, trigger_row)

@@ -46,6 +46,7 @@ class AmplifierSettings:
     electrodes: tuple[str, ...] = ()
     reference: str = ""
     impedance_limit_kohm: float = 50.0
+    trigger_input: str = "auto"
     trigger_row: int = -1
     brainflow: dict[str, str | int] = field(default_factory=dict)
 

@@ -15,6 +15,7 @@ from device.settings import DEFAULT_CAPS, Settings, on_the_box
 from dsp import profiles
 from dsp.head import montage
 from hal import screen
+from hal.eeg.cyton import TRIGGER_INPUTS
 from stim.schedule import DUTY_LIMITS, LONGEST_RUN_S, RATE_LIMITS_HZ
 
 _LARGEST_BYTES = 1 << 20
@@ -38,6 +39,7 @@ _RANGES: dict[str, tuple[float, float]] = {
 _CHOICES: dict[str, tuple[object, ...]] = {
     "exam.profile": tuple(profiles.names()),
     "exam.protocol": ("full", "quick"),
+    "amplifier.trigger_input": TRIGGER_INPUTS,
     "screen.model": (*screen.SIZES, "none"),
 }
 
@@ -102,7 +104,8 @@ def _checked(name: str, value: Any, default: object) -> object:
         if not low <= cast(float, value) <= high:
             raise ValueError(f"{name} must be from {low:g} to {high:g}, and is {value}")
     if isinstance(value, str) and (name == "amplifier.board" or name in _CHOICES):
-        value = value.strip().lower()
+        spellings = {str(choice).lower(): choice for choice in _CHOICES.get(name, ())}
+        value = spellings.get(value.strip().lower(), value.strip().lower())
     if value not in _CHOICES.get(name, (value,)):
         raise ValueError(f"{name} must be one of {', '.join(map(str, _CHOICES[name]))}")
     if name == "amplifier.reference" and value and str(value).upper() not in montage.OFF_SCALP:

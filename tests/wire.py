@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hal.eeg.board import Board
 from hal.eeg.cyton import Cyton
 from hal.eeg.cyton_packets import PacketParser, as_rows
 
@@ -31,9 +30,12 @@ class WireLink:
     close = stop
 
 
-def wired_amplifier(board, clock, daisy):
-    info = Cyton(clock, daisy).info
-    return Board(info, clock, lambda: WireLink(board, clock, daisy), counter_step=1 + daisy)
+def wired_amplifier(board, clock, daisy, trigger_input="D18", **options):
+    class Wired(Cyton):
+        def _open_link(self):
+            return WireLink(board, clock, daisy)
+
+    return Wired(clock, daisy, trigger_input=trigger_input, **options)
 
 
 def burst_loss(share, seed, mean_packets=25):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from hal.amplifier import AmplifierInfo, Samples
 from hal.clock import Clock
-from hal.eeg.link import Link
+from hal.eeg.link import Link, Rows
 from hal.eeg.timeline import Timeline
 from hal.errors import HardwareError
 
@@ -46,8 +46,11 @@ class Board:
         self._timeline = Timeline(self.info.fs, self.info.channels, self._counter_step)
         self._heard_s = self._clock.now()
 
+    def _rows(self) -> Rows:
+        return self.link.read()
+
     def read(self) -> Samples:
-        samples = self._timeline.add(self.link.read())
+        samples = self._timeline.add(self._rows())
         if len(samples.lost):
             self._heard_s = self._clock.now()
         elif self._clock.now() - self._heard_s > SILENCE_S:

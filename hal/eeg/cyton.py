@@ -1,6 +1,8 @@
-"""The OpenBCI Cyton, with or without Daisy. Its trigger input is D11; or A5 to A7 are analog."""
+"""The OpenBCI Cyton, with or without Daisy. It reads a trigger, or three analog inputs."""
 
 import logging
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +12,13 @@ from hal.eeg import cyton_packets as packets
 from hal.eeg import dongle
 from hal.eeg.board import Board
 from hal.eeg.brainflow_link import BrainFlowLink, load_brainflow
-from hal.eeg.link import Link
+from hal.eeg.link import Link, Rows
 from hal.eeg.serial_link import SerialLink
 from hal.errors import HardwareError
 
+AUTO, D11, D18 = TRIGGER_INPUTS = "auto", "D11", "D18"
+_D18_WORD = 2  # of the three in which the analog inputs would come
+_PROBE_S = 0.4  # at each level; the first half may still show the level before
 _ANALOG_MODE, _DIGITAL_MODE = "/2", "/3"
 _COMMAND_GAP_S = 0.03  # the radio takes one command at a time
 _SETTLE_S, _MEASURE_S = 0.4, 1.0
@@ -21,8 +26,19 @@ log = logging.getLogger(__name__)
 
 
 class Cyton(Board):
-    def __init__(self, clock: Clock, daisy: bool, port: str = "", analog: bool = False) -> None:
+    """With `set_trigger`, which drives the trigger line, it can find the input that is wired."""
+
+    def __init__(
+        self,
+        clock: Clock,
+        daisy: bool,
+        port: str = "",
+        analog: bool = False,
+        trigger_input: str = AUTO,
+        set_trigger: Callable[[bool], None] | None = None,
+    ) -> None:
         self._daisy, self._port = daisy, port
+        self.trigger_input, self._set_trigger = trigger_input, set_trigger
         per_sample = 2 if daisy else 1
         info = AmplifierInfo(
             name="Cyton with Daisy" if daisy else "Cyton",
@@ -52,6 +68,36 @@ class Cyton(Board):
             link.close()
             raise
         return link
+
+    def start(self) -> None:
+        if self.info.has_trigger and self.trigger_input == AUTO and self._set_trigger:
+            self.trigger_input = self._find_trigger(self._set_trigger)
+        super().start()
+
+    def _find_trigger(self, set_trigger: Callable[[bool], None]) -> str:
+        """The input that follows the line. Where none does, the next start looks again."""
+        levels = []
+        super().start()
+        try:
+            for high in (True, False):
+                set_trigger(high)
+                samples = collect(self, self._clock, _PROBE_S)
+                lines = np.array([samples.trigger, samples.analog[_D18_WORD]])[:, ~samples.lost]
+                levels.append(lines[:, lines.shape[1] // 2 :].mean(1))
+        finally:
+            set_trigger(False)
+        self.stop()
+        for name, change in zip((D11, D18), np.abs(levels[0] - levels[1]), strict=True):
+            if change > 0.9:
+                log.info("The trigger is on the Cyton's %s", name)
+                return name
+        return AUTO
+
+    def _rows(self) -> Rows:
+        rows = self.link.read()  # whose trigger is D11
+        if self.info.has_trigger and self.trigger_input == D18 and rows.analog is not None:
+            return replace(rows, trigger=rows.analog[_D18_WORD].clip(0, 1))
+        return rows
 
     def impedances_kohm(self) -> list[float]:
         # Sent while streaming, commands get no reply to wait for; but each resets the counter.

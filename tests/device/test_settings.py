@@ -5,7 +5,7 @@ from dataclasses import asdict
 import pytest
 
 from device.errors import InputError
-from device.settings import DEFAULT_CAPS, Settings
+from device.settings import DEFAULT_CAPS, AmplifierSettings, Settings
 from device.settings_file import load_settings
 from hal import screen
 from tests.conftest import ROOT
@@ -16,11 +16,19 @@ def load(tmp_path, text, encoding="utf-8"):
     return load_settings(tmp_path / "box.toml")
 
 
-def test_the_sample_file_shows_every_key_at_its_default(tmp_path):
-    text = re.sub(r"(?m)^# (\w+ = )", r"\1", (ROOT / "systemd" / "ckcbox.toml").read_text())
-    assert load(tmp_path, text) == Settings()
+def test_the_sample_file_shows_every_key_and_sets_only_the_trigger_input(tmp_path):
+    sample = (ROOT / "systemd" / "ckcbox.toml").read_text()
+    assert tomllib.loads(sample)["amplifier"] == {"trigger_input": "D18"}
+    text = re.sub(r"(?m)^# (\w+ = )", r"\1", sample)
+    assert load(tmp_path, text) == Settings(amplifier=AmplifierSettings(trigger_input="D18"))
     shown = {section: set(keys) for section, keys in tomllib.loads(text).items()}
     assert shown == {section: set(keys) for section, keys in asdict(Settings()).items()}
+
+
+def test_the_trigger_input_is_found_unless_it_is_set(tmp_path):
+    released = load_settings(ROOT / "tests" / "release" / "format-1" / "ckcbox.toml")
+    assert released.amplifier.trigger_input == Settings().amplifier.trigger_input == "auto"
+    assert load(tmp_path, "amplifier.trigger_input = 'd11'").amplifier.trigger_input == "D11"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -45,6 +53,7 @@ def test_a_file_from_another_editor_is_read(tmp_path, encoding):
         ("pins.valve = 4", "can go high while the Pi starts"),
         ("pins.pump = 17", "pins.pump = 17 is already used by pins.valve"),
         ("pins.trigger = 24", "used by the screen"),
+        ("amplifier.trigger_input = 'D12'", "trigger_input must be one of auto, D11, D18"),
         ("screen.model = 'crt'", "screen.model must be one of"),
         ("amplifier.board = 'freeeeg32'", "amplifier.electrodes must name"),
         ("amplifier.electrodes = ['C3', 'C4', 'Nose']", "'Nose'"),

@@ -61,13 +61,14 @@ def test_both_drivers_give_the_same_samples_for_the_same_bytes(daisy):
     def rows_from(connect):
         with emulator(daisy) as board, closing(connect(board.port)) as link:
             board.board.damage = rough_radio
+            board.board.trigger_input = "D11"
             link.send("/3")
             link.start()
             parts = []
 
             def complete():
                 rows = link.read()
-                parts.append(np.vstack([rows.counter, rows.trigger, rows.eeg_uv]))
+                parts.append(np.vstack([rows.counter, rows.trigger, rows.analog, rows.eeg_uv]))
                 return np.hstack(parts).shape[1] >= 160
 
             until(complete)

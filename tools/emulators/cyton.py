@@ -28,6 +28,7 @@ class CytonBoard:
         self.powered = True
         self.inverted = False  # as behind an optoisolator
         self.trigger_wired = True
+        self.trigger_input = "D18"
         self.contact_kohm = np.full(16 if daisy else 8, 8.0)  # infinite for an open lead
         self.damage: Callable[[int, bytes], bytes] = lambda number, packet: packet
         self._source, self._daisy = source, daisy
@@ -92,8 +93,14 @@ class CytonBoard:
         aux = np.zeros((len(numbers), 3), ">i2")
         if self._mode == "2":
             aux[:] = np.atleast_2d(inputs).T
-        elif self._mode == "3":  # D11 is the first byte
-            aux[:, 0] = 256 * (((inputs > 0.5) & self.trigger_wired) != self.inverted)
+        elif self._mode == "3":
+            line = ((inputs > 0.5) & self.trigger_wired) != self.inverted
+            floating = numbers % 5 < 2  # it follows the mains
+            d11 = line if self.trigger_input == "D11" else 0  # its LED holds it low
+            d18 = line if self.trigger_input == "D18" else floating
+            aux[:, 0] = 256 * d11 + floating  # and D12
+            aux[:, 1] = 257 * floating  # D13 and D17
+            aux[:, 2] = d18
         data = b"".join(
             self.damage(number, self._packet(column, row.tobytes()))
             for number, column, row in zip(numbers.tolist(), counts.T.tolist(), aux, strict=True)

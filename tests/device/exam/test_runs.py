@@ -1,6 +1,7 @@
 """Single runs on a box whose parts go wrong."""
 
 from dataclasses import replace
+from functools import partial
 
 import edfio
 import numpy as np
@@ -104,6 +105,32 @@ def test_an_inverted_trigger_gives_the_same_inflation_times(tmp_path):
     box, cyton = wired_box(10)
     cyton.inverted = True
     assert run(box, tmp_path / "inverted.bdf")[0].onsets_s == pytest.approx(plain.onsets_s)
+
+
+@pytest.mark.parametrize(
+    ("board", "wired_to", "setting", "works"),
+    [
+        ("daisy", "D11", "auto", True),
+        ("daisy", "D18", "auto", True),
+        ("cyton", "D18", "auto", True),
+        ("cyton", "D11", "D11", True),
+        ("daisy", "D11", "D18", False),
+        ("daisy", None, "auto", False),
+    ],
+)
+def test_the_trigger_is_read_where_it_is_wired(tmp_path, board, wired_to, setting, works):
+    box, cyton = wired_box(5, board)
+    cyton.trigger_input, cyton.inverted = wired_to, True
+    set_trigger = partial(box.pins.write, box.settings.pins.trigger)
+    box.amplifier = wired_amplifier(
+        cyton, box.clock, board == "daisy", setting, set_trigger=set_trigger
+    )
+    recording, _ = run(box, tmp_path / "run.bdf")
+    if works:
+        assert recording.fault is None
+        assert np.diff(recording.onsets_s)[:3] == pytest.approx(1 / 1.78, abs=0.01)
+    else:
+        assert "No trigger" in recording.fault
 
 
 @pytest.mark.parametrize(
