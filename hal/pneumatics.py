@@ -1,34 +1,126 @@
-"""A pump, a three-way valve and a balloon, behind the pressure sensor's SPI bytes."""
+"""A pump, a three-way valve, a tube and a balloon, behind the pressure sensor's SPI bytes.
+
+    pump or open air ── valve ── sensor ── tube ── balloon
+
+Sensor, tube and balloon each hold air, and resistances join them. The sizes are estimates for the
+parts of the build guide, not measurements. Resistances are in kPa per mL/s.
+"""
 
 import math
+import random
 from collections.abc import Callable
 
 from hal.pressure import FULL_COUNTS, RANGE_KPA, ZERO_COUNTS
 
 WORKING_KPA = 20.0
-# What the pump reaches at the sensor. An open tube still resists the flow a little.
-_REACHED_KPA = {"leak": 9.0, "loose tube": 1.5, "stuck shut": 0.0, "over-pressure": 90.0}
+_UNRELIEVED_KPA = 90.0
+_ATMOSPHERE_KPA = 101.3
+_SENSOR_ML, _TUBE_ML, _BALLOON_ML = 1.0, 9.8, 5.0  # the tube is 2 m long, with a bore of 2.5 mm
+_STRETCH_ML_PER_KPA = 0.15
+_VALVE_RESISTANCE = 0.12
+_HALF_TUBE_RESISTANCE = 0.019  # Poiseuille's law
+_VALVE_DELAY_S = 0.008
+_STEP_S, _MOST_STEPS = 0.002, 100
+_UNWATCHED_S = 0.05
+
+# A fault closes the way into the tube or the balloon, or opens a hole of some resistance.
+_SENSOR, _TUBE, _BALLOON = range(3)
+_CLOSED = {"kink at the box": _TUBE, "loose tube": _TUBE, "kink at the balloon": _BALLOON}
+_HOLES = {"loose tube": (_SENSOR, 0.01), "leak": (_BALLOON, 0.06), "no balloon": (_BALLOON, 1e-6)}
 _SENSOR_FAULTS = {"sensor unplugged": [0, 0], "sensor broken": [0xFF, 0xFF]}
-_TIME_CONSTANT_S = 0.04
 
 
 class Pneumatics:
     def __init__(
         self, now: Callable[[], float], valve: Callable[[], bool], pump: Callable[[], bool]
     ) -> None:
-        self.fault: str | None = None  # a key above, "stuck open" or "sensor stale"
+        # A key above, "stuck open", "stuck shut", "over-pressure" or "sensor stale".
+        self.fault: str | None = None
+        self.pump_kpa = WORKING_KPA
+        self.grip = 0.0  # the share of the balloon's stretch that a hand prevents
+        self.pinch = 0.0  # a resistance just before the balloon
+        self.noise_kpa, self.offset_kpa = 0.015, 0.0
         self._now, self._valve, self._pump = now, valve, pump
-        self._kpa, self._time_s = 0.0, now()
+        self._kpa, self._time_s = [0.0, 0.0, 0.0], now()
+        self._driven = self._open = False
+        self._moves_s = self._time_s
+        self._chance = random.Random(0)
+
+    @property
+    def balloon_kpa(self) -> float:
+        self._catch_up()
+        return self._kpa[_BALLOON]
+
+    def squeeze(self, kpa: float) -> None:
+        """A hand presses this much harder on the balloon, or less hard."""
+        self._catch_up()
+        self._kpa[_BALLOON] += kpa * self._stretch() / self._ml_per_kpa()[_BALLOON]
 
     def xfer2(self, values: list[int]) -> list[int]:
-        fault = self.fault or ""
-        if self._valve() or fault == "stuck open":
-            # With the pump off, its check valve holds what is in the balloon.
-            target = _REACHED_KPA.get(fault, WORKING_KPA) if self._pump() else self._kpa
-        else:
-            target = 0.0
-        elapsed_s, self._time_s = self._now() - self._time_s, self._now()
-        self._kpa = target + (self._kpa - target) * math.exp(-elapsed_s / _TIME_CONSTANT_S)
-        counts = round(ZERO_COUNTS + self._kpa / RANGE_KPA * (FULL_COUNTS - ZERO_COUNTS))
-        status = 0x80 * (fault == "sensor stale")
-        return _SENSOR_FAULTS.get(fault, [status | counts >> 8, counts & 0xFF])[: len(values)]
+        self._catch_up()
+        kpa = self._kpa[_SENSOR] + self._chance.gauss(self.offset_kpa, self.noise_kpa)
+        counts = round(ZERO_COUNTS + kpa / RANGE_KPA * (FULL_COUNTS - ZERO_COUNTS))
+        status = 0x80 if self.fault == "sensor stale" else 0
+        reply = _SENSOR_FAULTS.get(self.fault or "", [status | counts >> 8, counts & 0xFF])
+        return reply[: len(values)]
+
+    def _catch_up(self) -> None:
+        """The pins are seen only now. After a long gap, they are taken to have changed early."""
+        now_s, driven = self._now(), self._valve()
+        if driven != self._driven:
+            changed_s = now_s if now_s - self._time_s < _UNWATCHED_S else self._time_s
+            self._driven, self._moves_s = driven, changed_s + _VALVE_DELAY_S
+        if self._open != driven and self._moves_s <= now_s:
+            self._flow_until(self._moves_s)
+            self._open = driven
+        self._flow_until(now_s)
+
+    def _stretch(self) -> float:
+        return _STRETCH_ML_PER_KPA * (1 - self.grip)
+
+    def _ml_per_kpa(self) -> list[float]:
+        sensor, tube, balloon = (ml / _ATMOSPHERE_KPA for ml in (_SENSOR_ML, _TUBE_ML, _BALLOON_ML))
+        return [sensor, tube, balloon + self._stretch()]
+
+    def _source(self) -> tuple[float, float]:
+        """The pressure behind the valve, and the resistance of the way to it."""
+        if self.fault == "stuck shut" or not (self._open or self.fault == "stuck open"):
+            return 0.0, _VALVE_RESISTANCE
+        if not self._pump():
+            return 0.0, math.inf  # its check valve holds what is in the balloon
+        kpa = _UNRELIEVED_KPA if self.fault == "over-pressure" else self.pump_kpa
+        return kpa, _VALVE_RESISTANCE
+
+    def _flow_until(self, time_s: float) -> None:
+        elapsed_s, self._time_s = time_s - self._time_s, time_s
+        if elapsed_s <= 0:
+            return
+        source_kpa, resistance = self._source()
+        inlets = [resistance, _HALF_TUBE_RESISTANCE, _HALF_TUBE_RESISTANCE + self.pinch]
+        holes = [math.inf] * len(inlets)
+        if self.fault in _CLOSED:
+            inlets[_CLOSED[self.fault]] = math.inf
+        if self.fault in _HOLES:
+            place, hole = _HOLES[self.fault]
+            holes[place] = hole
+        steps = min(math.ceil(elapsed_s / _STEP_S), _MOST_STEPS)
+        stores = [ml_per_kpa * steps / elapsed_s for ml_per_kpa in self._ml_per_kpa()]
+        for _ in range(steps):
+            self._step(source_kpa, inlets, holes, stores)
+
+    def _step(
+        self, source_kpa: float, inlets: list[float], holes: list[float], stores: list[float]
+    ) -> None:
+        """Backward Euler, stable at any step. From the far end, each place and all beyond it
+        reduce to one conductance and one flow; then the pressures follow from the source."""
+        reduced, conductance, flow = [], 0.0, 0.0
+        for place in (_BALLOON, _TUBE, _SENSOR):
+            inlet = 1 / inlets[place]
+            conductance += stores[place] + 1 / holes[place]
+            flow += stores[place] * self._kpa[place]
+            passed = inlet / (inlet + conductance)
+            reduced.append((place, passed, flow / (inlet + conductance)))
+            conductance, flow = conductance * passed, flow * passed
+        kpa = source_kpa
+        for place, passed, own_kpa in reversed(reduced):
+            self._kpa[place] = kpa = kpa * passed + own_kpa
