@@ -1,18 +1,13 @@
 """Judges the pressure between valve and balloon: is it safe, and does the balloon move?"""
 
-from collections import deque
 from dataclasses import dataclass
 
 from hal.errors import HardwareError
 from hal.pressure import RANGE_KPA, PressureSensor, Spi
+from stim.events import Event
+from stim.strokes import StrokeMeter
+from stim.tube import Tube, TubeCheck
 
-_WEAK_CYCLES = 3  # of the last six
-# By the share of the working pressure that an inflation adds.
-_DIAGNOSES = (
-    (0.02, "Valve stuck shut, or no pump", "check the valve, the pump and their power"),
-    (0.2, "Tube loose", "push it back on"),
-    (0.6, "Air leak", "check the balloon and the tube"),
-)
 _VENTED_SHARE = 0.4
 
 
@@ -29,10 +24,9 @@ class PressureSettings:
 class PressureGuard:
     """Each method raises HardwareError where the run must end."""
 
-    def __init__(self, spi: Spi, settings: PressureSettings) -> None:
+    def __init__(self, spi: Spi, settings: PressureSettings, tube: Tube | None = None) -> None:
         self._sensor, self._settings = PressureSensor(spi, settings.range_kpa), settings
-        self._rest_kpa = 0.0
-        self._shares: deque[float] = deque(maxlen=6)
+        self._meter, self._tube = StrokeMeter(), TubeCheck(settings.working_kpa, tube)
 
     def read_kpa(self) -> float:
         kpa = self._sensor.read_kpa()
@@ -41,12 +35,14 @@ class PressureGuard:
         return kpa
 
     def check_vented(self) -> None:
-        self._rest_kpa = self.read_kpa()
-        if self._rest_kpa > _VENTED_SHARE * self._settings.working_kpa:
+        if self.read_kpa() > _VENTED_SHARE * self._settings.working_kpa:
             raise HardwareError("Valve stuck open", "take the balloon out of the hand NOW")
 
-    def check_inflated(self) -> None:
-        self._shares.append((self.read_kpa() - self._rest_kpa) / self._settings.working_kpa)
-        for limit, cause, remedy in _DIAGNOSES:
-            if sum(share < limit for share in self._shares) >= _WEAK_CYCLES:
-                raise HardwareError(cause, remedy)
+    def follow(self, event: Event) -> None:
+        """Takes each edge and each reading of a run."""
+        if stroke := self._meter.add(event):
+            self._tube.add(stroke)
+
+    def check_ended(self) -> None:
+        self.check_vented()
+        self._tube.finish()

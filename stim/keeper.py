@@ -14,6 +14,7 @@ PUMP_LEAD_S = 0.5  # for the pump to build pressure
 INFLATION_LIMIT_S = LONGEST_INFLATION_S + 0.05
 _TOO_LATE_S = 0.03  # a later inflation is skipped, so that the next is never hurried
 _SAMPLE_S = 0.01
+_FALL_SAMPLE_S, _STEEP_S = 0.003, 0.04  # the start of a fall is too steep for the usual pace
 _CHECK_LEAD_S = 0.003  # the sensor is read this long before an edge, so as not to delay it
 _EMPTY_S = 0.25  # after this long, a vented balloon is empty
 
@@ -37,6 +38,7 @@ class Keeper:
         self._deadlines = self._run(schedule)
         self._due_s = -float("inf")
         self._inflated = False
+        self._steep_until_s = -float("inf")
         self.ended = False
 
     def step(self) -> float | None:
@@ -75,23 +77,23 @@ class Keeper:
             if self._clock.now() > due_s + _TOO_LATE_S or due_s < rested_s:
                 continue
             inflated_s = self._switch(True, due_s)
-            yield from self._wait(
-                due_s + schedule.inflate_s, guard.check_inflated if guard else None
-            )
+            yield from self._wait(due_s + schedule.inflate_s)
             deflated_s = self._switch(False, due_s + schedule.inflate_s)
             if deflated_s - inflated_s > INFLATION_LIMIT_S:
                 raise inflated_too_long()
+            self._steep_until_s = deflated_s + _STEEP_S
             rested_s = deflated_s + schedule.inflate_s / 2
         if guard:
             self._pins.write(self._wiring.pump, False)
-            yield from self._wait(self._clock.now() + _EMPTY_S, guard.check_vented)
+            yield from self._wait(self._clock.now() + _EMPTY_S, guard.check_ended)
 
-    def _wait(self, until_s: float, check: Callable[[], None] | None) -> Iterator[float]:
+    def _wait(self, until_s: float, check: Callable[[], None] | None = None) -> Iterator[float]:
         """Watches the pressure meanwhile, and checks it at the end unless that is already past."""
         if self._guard and self._clock.now() < until_s:
             while self._clock.now() < until_s - _CHECK_LEAD_S:
-                self._report(Pressure(self._clock.now(), self._guard.read_kpa()))
-                yield min(self._clock.now() + _SAMPLE_S, until_s - _CHECK_LEAD_S)
+                self._tell(Pressure(self._clock.now(), self._guard.read_kpa()))
+                pace_s = _FALL_SAMPLE_S if self._clock.now() < self._steep_until_s else _SAMPLE_S
+                yield min(self._clock.now() + pace_s, until_s - _CHECK_LEAD_S)
             if check:
                 check()
         yield until_s
@@ -101,5 +103,10 @@ class Keeper:
         self._pins.write(self._wiring.valve, inflated)
         now_s = self._clock.now()
         self._pins.write(self._wiring.trigger, inflated)
-        self._report(Edge(now_s, inflated, now_s - due_s))
+        self._tell(Edge(now_s, inflated, now_s - due_s))
         return now_s
+
+    def _tell(self, event: Event) -> None:
+        self._report(event)
+        if self._guard:
+            self._guard.follow(event)
