@@ -1,0 +1,1 @@
+"""The valve's on-time limiter: its netlist, its check in ngspice and its schematic."""
