@@ -51,8 +51,8 @@ class Amplifier(Protocol):
 
     def open(self) -> None: ...
 
-    def impedances_kohm(self) -> list[float] | None:
-        """Per channel; None where the board cannot measure it. Not while streaming."""
+    def impedance_kohm(self, channel: int) -> float | None:
+        """Takes about a second. None where the board cannot measure it. Not while streaming."""
 
     def start(self) -> None: ...
 

@@ -24,10 +24,10 @@ class SimAmplifier:
     def open(self) -> None:
         self._check()
 
-    def impedances_kohm(self) -> list[float]:
+    def impedance_kohm(self, channel: int) -> float:
         self._check()
-        self._clock.sleep(1)
-        return list(self.contact_kohm)
+        self._clock.sleep(1 / self.info.channels)  # nobody need wait for a simulated radio
+        return self.contact_kohm[channel]
 
     def start(self) -> None:
         self._check()

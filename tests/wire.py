@@ -9,14 +9,22 @@ from hal.eeg.cyton_packets import PacketParser, as_rows
 class WireLink:
     def __init__(self, board, clock, daisy):
         self._board, self._clock, self._daisy = board, clock, daisy
-        self.send("/3")
 
-    def send(self, command):
-        self._board.receive(command.encode(), self._clock.now())
+    def _write(self, command):
+        return self._board.receive(command.encode(), self._clock.now())
+
+    def ask(self, command):
+        self._board.stream(self._clock.now())
+        reply, until_s = self._write(command), self._clock.now() + 1
+        while not reply.endswith(b"$$$") and self._clock.now() < until_s:
+            self._clock.sleep(0.016)
+            reply += self._board.stream(self._clock.now())
+        return reply.decode("ascii", "replace")
 
     def start(self):
         self._parser = PacketParser(self._daisy)
-        self.send("b")
+        self._board.stream(self._clock.now())
+        self._write("b")
 
     def read(self):
         samples = self._parser.feed(self._board.stream(self._clock.now()))
@@ -25,14 +33,14 @@ class WireLink:
         )
 
     def stop(self):
-        self.send("s")
+        self._write("s")
 
     close = stop
 
 
 def wired_amplifier(board, clock, daisy, trigger_input="D18", **options):
     class Wired(Cyton):
-        def _open_link(self):
+        def _new_link(self):
             return WireLink(board, clock, daisy)
 
     return Wired(clock, daisy, trigger_input=trigger_input, **options)

@@ -85,7 +85,6 @@ def examine(box: Box, out: Path, skip: tuple[str, ...] = ()) -> Outcome:
             box.panel.press(Button.START if first else Button.STOP)
 
     box.panel.on_tick.append(nurse)
-    check_electrodes(box)
     out.mkdir(parents=True, exist_ok=True)
     return run_exam(
         box, ExamFolder.create(out, "emulated", box.settings, box.clock, simulated=True)
@@ -106,6 +105,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as pins:
         emulate_pi(Path(pins))
         with emulated_box(settings) as (box, _):
+            check_electrodes(box)
             print(summary(examine(box, args.out).result))
 
 

@@ -13,7 +13,7 @@ _RANGE_UV = 750_000.0  # an ADS1299 at gain 6, in steps of 0.09 µV
 
 def any_board(
     clock: Clock, name: str, params: Mapping[str, object], trigger_row: int | None
-) -> Board:
+) -> Board[BrainFlowLink]:
     _, rows = describe(name)
     if trigger_row is not None and trigger_row >= rows["num_rows"]:
         raise HardwareError(

@@ -1,6 +1,7 @@
 """An amplifier on any link. It notices when the board falls silent, which BrainFlow does not."""
 
 from collections.abc import Callable
+from typing import Generic, TypeVar
 
 from hal.amplifier import AmplifierInfo, Samples
 from hal.clock import Clock
@@ -10,23 +11,25 @@ from hal.errors import HardwareError
 
 SILENCE_S = 3.0  # a shorter drop-out only costs the epochs that it touches
 
+LinkT = TypeVar("LinkT", bound=Link)
 
-class Board:
+
+class Board(Generic[LinkT]):
     def __init__(
         self,
         info: AmplifierInfo,
         clock: Clock,
-        connect: Callable[[], Link],
+        connect: Callable[[], LinkT],
         counter_step: int | None = None,
     ) -> None:
         self.info = info
         self._clock, self._connect, self._counter_step = clock, connect, counter_step
-        self._link: Link | None = None
+        self._link: LinkT | None = None
         self._timeline = Timeline(info.fs, info.channels, counter_step)
         self._heard_s = 0.0
 
     @property
-    def link(self) -> Link:
+    def link(self) -> LinkT:
         """Connects where it is not connected."""
         if self._link is None:
             self._link = self._connect()
@@ -35,14 +38,11 @@ class Board:
     def open(self) -> None:
         self._link = self.link
 
-    def impedances_kohm(self) -> list[float] | None:
+    def impedance_kohm(self, channel: int) -> float | None:
         return None
 
     def start(self) -> None:
         self.link.start()
-        self._restart_timeline()
-
-    def _restart_timeline(self) -> None:
         self._timeline = Timeline(self.info.fs, self.info.channels, self._counter_step)
         self._heard_s = self._clock.now()
 

@@ -88,11 +88,6 @@ class BrainFlowLink:
                 f"Amplifier not answering ({code})", "switch it off and on"
             ) from error
 
-    def send(self, command: str) -> None:
-        # A reply may have the stream's last bytes before it, which BrainFlow cannot decode.
-        with self._translated(), suppress(UnicodeDecodeError):
-            self._session.config_board(command)
-
     def start(self) -> None:
         with self._translated():
             self._session.start_stream(_BUFFER_S * self._rows["sampling_rate"])

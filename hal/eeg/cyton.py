@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hal.amplifier import CYTON_RANGE_UV, AmplifierInfo, Samples, collect
+from hal.amplifier import AmplifierInfo, collect
 from hal.clock import Clock
 from hal.eeg import cyton_packets as packets
-from hal.eeg import dongle
+from hal.eeg import dongle, impedance
 from hal.eeg.board import Board
-from hal.eeg.brainflow_link import BrainFlowLink, load_brainflow
-from hal.eeg.link import Link, Rows
+from hal.eeg.brainflow_link import load_brainflow
+from hal.eeg.cyton_brainflow import CytonBrainFlowLink
+from hal.eeg.link import CytonLink, Rows
 from hal.eeg.serial_link import SerialLink
 from hal.errors import HardwareError
 
@@ -20,12 +21,11 @@ AUTO, D11, D18 = TRIGGER_INPUTS = "auto", "D11", "D18"
 _D18_WORD = 2  # of the three in which the analog inputs would come
 _PROBE_S = 0.4  # at each level; the first half may still show the level before
 _ANALOG_MODE, _DIGITAL_MODE = "/2", "/3"
-_COMMAND_GAP_S = 0.03  # the radio takes one command at a time
-_SETTLE_S, _MEASURE_S = 0.4, 1.0
+_TRIES = 3
 log = logging.getLogger(__name__)
 
 
-class Cyton(Board):
+class Cyton(Board[CytonLink]):
     """With `set_trigger`, which drives the trigger line, it can find the input that is wired."""
 
     def __init__(
@@ -52,22 +52,22 @@ class Cyton(Board):
         )
         super().__init__(info, clock, self._open_link, counter_step=per_sample)
 
-    def _open_link(self) -> Link:
-        port = self._port or dongle.find_port()
-        dongle.check_board(port, self._daisy)
-        link: Link
-        if load_brainflow():
-            board, d11_row = ("CYTON_DAISY", 21) if self._daisy else ("CYTON", 13)
-            link = BrainFlowLink(board, {"serial_port": port}, d11_row)
-        else:
-            log.warning("BrainFlow cannot load on this machine: using ckcbox's own Cyton driver")
-            link = SerialLink(port, self._daisy)
+    def _open_link(self) -> CytonLink:
+        link = self._new_link()
         try:
-            link.send(_ANALOG_MODE if self.info.has_analog else _DIGITAL_MODE)
+            _command(link, _ANALOG_MODE if self.info.has_analog else _DIGITAL_MODE)
         except HardwareError:
             link.close()
             raise
         return link
+
+    def _new_link(self) -> CytonLink:
+        port = self._port or dongle.find_port()
+        dongle.check_board(port, self._daisy)
+        if load_brainflow():
+            return CytonBrainFlowLink(port, self._daisy)
+        log.warning("BrainFlow cannot load on this machine: using ckcbox's own Cyton driver")
+        return SerialLink(port, self._daisy)
 
     def start(self) -> None:
         if self.info.has_trigger and self.trigger_input == AUTO and self._set_trigger:
@@ -99,30 +99,28 @@ class Cyton(Board):
             return replace(rows, trigger=rows.analog[_D18_WORD].clip(0, 1))
         return rows
 
-    def impedances_kohm(self) -> list[float]:
-        # Sent while streaming, commands get no reply to wait for; but each resets the counter.
-        self.start()
-        self._lead_off(True)
-        self._clock.sleep(_SETTLE_S)
-        self.link.read()
-        self._restart_timeline()
-        samples = collect(self, self._clock, _MEASURE_S)
-        self._lead_off(False)
-        self.stop()
-        return _impedances_kohm(samples, self.info.fs)
+    def stop(self) -> None:
+        super().stop()
+        self._clock.sleep(dongle.STOP_S)
 
-    def _lead_off(self, on: bool) -> None:
-        for key in packets.CHANNEL_KEYS[: self.info.channels]:
-            self.link.send(f"z{key}0{int(on)}Z")  # the electrodes are on the N inputs
-            self._clock.sleep(_COMMAND_GAP_S)
+    def impedance_kohm(self, channel: int) -> float:
+        """Readings are unreliable with the test current on more than one channel."""
+        key = packets.CHANNEL_KEYS[channel]
+        try:
+            _command(self.link, f"z{key}01Z")  # the electrodes are on the N inputs
+            super().start()
+            samples = collect(self, self._clock, impedance.TEST_S)
+            self.stop()
+            _command(self.link, f"z{key}00Z")
+        except HardwareError:
+            self.close()  # connecting again resets the board, and so ends the test current
+            raise
+        return impedance.impedance_kohm(samples, channel, self.info.fs)
 
 
-def _impedances_kohm(samples: Samples, fs: int) -> list[float]:
-    """From the amplitude at the test current's frequency, so that EEG and mains do not count."""
-    time_s, eeg = np.flatnonzero(~samples.lost) / fs, samples.eeg_uv[:, ~samples.lost]
-    phase = 2 * np.pi * packets.LEAD_OFF_HZ * time_s
-    model = np.column_stack([np.cos(phase), np.sin(phase), np.vander(time_s, 3)])
-    amplitude_uv = np.hypot(*np.linalg.lstsq(model, eeg.T, rcond=None)[0][:2])
-    kohm = (amplitude_uv / packets.LEAD_OFF_NA - packets.SERIES_KOHM).clip(0)
-    railed = np.abs(eeg).max(1) > 0.99 * CYTON_RANGE_UV
-    return [float(value) for value in np.where(railed, np.inf, kohm)]
+def _command(link: CytonLink, command: str) -> None:
+    """The radio can lose a command, so only the board's own word counts."""
+    for _ in range(_TRIES):
+        if "Success" in link.ask(command):
+            return
+    raise HardwareError("Amplifier not answering", "check its battery and bring it closer")

@@ -8,11 +8,13 @@ import serial
 from serial.tools import list_ports
 
 from hal.eeg.cyton_packets import BAUD
+from hal.eeg.link import unplugged
 from hal.errors import HardwareError
 
 PORT_ERRORS = (OSError, termios.error)
+STOP_S = 0.15  # `s` has no reply to wait for, and a command that follows sooner can be lost
 _FT231X = (0x0403, 0x6015)
-_REPLY_S = 3.0
+_REPLY_S, _RESET_S = 1.0, 3.0
 
 
 def find_port() -> str:
@@ -38,13 +40,16 @@ def open_port(path: str) -> serial.Serial:
         raise HardwareError(f"No dongle at {path}", "plug it in") from error
 
 
-def ask(port: serial.Serial, command: str) -> str:
+def ask(port: serial.Serial, command: str, within_s: float = _REPLY_S) -> str:
     """Sends a command while the board is not streaming. Every reply ends in three dollar signs."""
-    port.reset_input_buffer()
-    port.write(command.encode())
-    reply, until_s = b"", time.monotonic() + _REPLY_S
-    while not reply.endswith(b"$$$") and time.monotonic() < until_s:
-        reply += port.read_until(b"$$$", 4096)
+    reply, until_s = b"", time.monotonic() + within_s
+    try:
+        port.reset_input_buffer()
+        port.write(command.encode())
+        while not reply.endswith(b"$$$") and time.monotonic() < until_s:
+            reply += port.read_until(b"$$$", 4096)
+    except PORT_ERRORS as error:
+        raise unplugged() from error
     return reply.decode("ascii", "replace")
 
 
@@ -53,8 +58,8 @@ def check_board(path: str, daisy: bool) -> None:
     with open_port(path) as port:
         try:
             port.write(b"s")  # it may still be streaming for a process that died
-            time.sleep(0.1)
-            banner = ask(port, "v")
+            time.sleep(STOP_S)
+            banner = ask(port, "v", _RESET_S)
         except PORT_ERRORS as error:
             raise HardwareError("Dongle not answering", "unplug it and plug it back in") from error
     if "ADS1299" not in banner:

@@ -17,8 +17,6 @@ class Rows:
 
 
 class Link(Protocol):
-    def send(self, command: str) -> None: ...
-
     def start(self) -> None: ...
 
     def read(self) -> Rows: ...
@@ -27,6 +25,11 @@ class Link(Protocol):
 
     def close(self) -> None:
         """Never raises."""
+
+
+class CytonLink(Link, Protocol):
+    def ask(self, command: str) -> str:
+        """Not while streaming. Waits for the reply, which is empty where none comes."""
 
 
 def unplugged() -> HardwareError:

@@ -23,12 +23,12 @@ class SerialLink:
         self._reader: threading.Thread | None = None
         self._streaming = self._gone = False
 
-    def send(self, command: str) -> None:
+    def ask(self, command: str) -> str:
+        return ask(self._port, command)
+
+    def _write(self, command: bytes) -> None:
         try:
-            if self._streaming:
-                self._port.write(command.encode())
-            else:
-                ask(self._port, command)
+            self._port.write(command)
         except PORT_ERRORS as error:
             raise unplugged() from error
 
@@ -38,7 +38,7 @@ class SerialLink:
         with suppress(*PORT_ERRORS):  # sending will fail too, and say so
             self._port.reset_input_buffer()
         self._streaming = True
-        self.send("b")
+        self._write(b"b")
         # A thread of its own gives true arrival times, whatever the exam loop is doing.
         self._reader = threading.Thread(target=self._receive, daemon=True)
         self._reader.start()
@@ -64,7 +64,7 @@ class SerialLink:
 
     def stop(self) -> None:
         try:
-            self.send("s")
+            self._write(b"s")
         finally:
             self._end_reader()
 

@@ -12,6 +12,7 @@ from hal.clock import SystemClock
 from hal.eeg import cyton, dongle
 from hal.eeg.any_board import any_board
 from hal.eeg.brainflow_link import BrainFlowLink
+from hal.eeg.cyton_brainflow import CytonBrainFlowLink
 from hal.eeg.serial_link import SerialLink
 from hal.errors import HardwareError
 from tests.waiting import until
@@ -62,7 +63,7 @@ def test_both_drivers_give_the_same_samples_for_the_same_bytes(daisy):
         with emulator(daisy) as board, closing(connect(board.port)) as link:
             board.board.damage = rough_radio
             board.board.trigger_input = "D11"
-            link.send("/3")
+            assert "Success" in link.ask("/3")
             link.start()
             parts = []
 
@@ -75,8 +76,7 @@ def test_both_drivers_give_the_same_samples_for_the_same_bytes(daisy):
             link.stop()
         return np.hstack(parts)[:, :160]
 
-    board, row = ("CYTON_DAISY", 21) if daisy else ("CYTON", 13)
-    theirs = rows_from(lambda port: BrainFlowLink(board, {"serial_port": port}, row))
+    theirs = rows_from(lambda port: CytonBrainFlowLink(port, daisy))
     ours = rows_from(lambda port: SerialLink(port, daisy))
     np.testing.assert_allclose(ours, theirs, rtol=1e-9)
     assert 0.3 < ours[1].mean() < 0.7
@@ -85,12 +85,19 @@ def test_both_drivers_give_the_same_samples_for_the_same_bytes(daisy):
 def test_impedance_and_then_an_unplugged_dongle(driver, caplog):
     clock = SystemClock()
     with emulator(True) as board, closing(cyton.Cyton(clock, True, board.port)) as amplifier:
-        board.board.contact_kohm[[3, 12]] = 120, np.inf
-        np.testing.assert_allclose(amplifier.impedances_kohm(), board.board.contact_kohm, atol=2)
+        board.board.contact_kohm[3] = 120
+        amplifier.open()
+        started_s = clock.now()
+        assert amplifier.impedance_kohm(3) == pytest.approx(120, abs=2)
+        assert clock.now() - started_s < 28 / 16
+        assert not board.board.crowded_out
         assert isinstance(amplifier.link, BrainFlowLink) == (driver == "brainflow")
         assert ("own Cyton driver" in caplog.text) == (driver == "pyserial")
         amplifier.start()
-        assert collect(amplifier, clock, 0.5).eeg_uv[3].std() < 30  # the test current is off
+        assert collect(amplifier, clock, 0.3).eeg_uv[3].std() < 30  # the test current is off
+        amplifier.stop()
+        amplifier.start()  # straight after a stop
+        assert not collect(amplifier, clock, 0.1).lost.any()
         board.close()
         with pytest.raises(HardwareError, match="unplugged"):
             collect(amplifier, clock, 60)

@@ -15,12 +15,15 @@ from hal.eeg import cyton_packets as packets
 from hal.sim_amplifier import Source
 
 _BATCH_S = 0.016  # Linux's default latency for an FTDI chip
+POLL_S = 0.048  # the dongle holds one command until the board asks for it
+_STOPPING_S = 0.1
 _COMMAND = re.compile(r"z...Z|/.|[^z/]", re.DOTALL)
 
 
 class CytonBoard:
-    """The firmware: commands in, bytes out, at any time that the caller gives.
+    """The dongle and the firmware: commands in, bytes out, at any time that the caller gives.
 
+    A command takes the longest wait for a poll, and one that comes meanwhile is lost.
     `source` is sampled at the packet rate. The public attributes inject faults.
     """
 
@@ -31,6 +34,8 @@ class CytonBoard:
         self.trigger_input = "D18"
         self.contact_kohm = np.full(16 if daisy else 8, 8.0)  # infinite for an open lead
         self.damage: Callable[[int, bytes], bytes] = lambda number, packet: packet
+        self.hears: Callable[[str], bool] = lambda command: True
+        self.crowded_out: list[str] = []
         self._source, self._daisy = source, daisy
         self._rate_hz = packets.PACKETS_PER_S * (1 + clock_error)
         self._lead_off = np.zeros(len(self.contact_kohm), dtype=bool)
@@ -38,17 +43,33 @@ class CytonBoard:
         self._started_s: float | None = None
         self._sent = self._counter = 0
         self._typed = ""
+        self._held: tuple[float, str] | None = None  # a command, and when the board gets it
+        self._busy_until_s = -np.inf
+        self._outbox = b""
 
     def receive(self, data: bytes, now_s: float) -> bytes:
+        """Returns what the dongle itself says. The board's reply comes later, from `stream`."""
         if not self.powered:
             return b"Failure: Communications timeout - Device failed to poll Host$$$"
+        self._poll(now_s)
         self._typed += data.decode("latin-1")
-        reply = ""
         while match := _COMMAND.match(self._typed):
-            self._typed = self._typed[match.end() :]
-            answer = self._obey(match.group(), now_s)
-            reply += f"{answer}$$$" if answer and self._started_s is None else ""
-        return reply.encode()
+            command, self._typed = match.group(), self._typed[match.end() :]
+            if now_s < self._busy_until_s:
+                self.crowded_out.append(command)
+            elif self.hears(command):
+                self._held = now_s + POLL_S, command
+                self._busy_until_s = now_s + (_STOPPING_S if command == "s" else POLL_S)
+        return b""
+
+    def _poll(self, now_s: float) -> None:
+        if self._held is None or now_s < self._held[0]:
+            return
+        (at_s, command), self._held = self._held, None
+        self._outbox += self._packets_due(at_s)
+        answer = self._obey(command, at_s)
+        if answer and self._started_s is None:
+            self._outbox += f"{answer}$$$".encode()
 
     def _obey(self, command: str, now_s: float) -> str:
         match command[0]:
@@ -65,9 +86,10 @@ class CytonBoard:
                 self._mode = command[1]
                 return "Success: board mode set"
             case "z":
-                self._lead_off[packets.CHANNEL_KEYS.index(command[1])] = "1" in command[2:4]
+                channel = packets.CHANNEL_KEYS.index(command[1])
+                self._lead_off[channel] = "1" in command[2:4]
                 self._counter = 0
-                return "Success: lead off set"
+                return f"Success: Lead off set for {channel + 1}"
             case "b":
                 self._started_s, self._sent, self._counter = now_s, 0, 0
             case "s":
@@ -75,7 +97,12 @@ class CytonBoard:
         return ""
 
     def stream(self, now_s: float) -> bytes:
-        """The packets that have come due."""
+        """The replies and packets that have come due."""
+        self._poll(now_s)
+        data, self._outbox = self._outbox + self._packets_due(now_s), b""
+        return data
+
+    def _packets_due(self, now_s: float) -> bytes:
         if self._started_s is None:
             return b""
         numbers = np.arange(self._sent, int((now_s - self._started_s) * self._rate_hz))
@@ -86,6 +113,8 @@ class CytonBoard:
         test_wave = np.sin(2 * np.pi * packets.LEAD_OFF_HZ * numbers / packets.PACKETS_PER_S)
         open_lead = np.isinf(self.contact_kohm)
         ohms = np.where(open_lead, 0, self.contact_kohm) + packets.SERIES_KOHM
+        if self._lead_off.sum() > 1:  # such readings are unreliable; here they are the worst kind
+            ohms[self._lead_off] = ohms[self._lead_off].min()
         # An amplifier gives P less N, and the electrodes are on N.
         eeg = np.outer(self._lead_off * packets.LEAD_OFF_NA * ohms, test_wave) - eeg
         eeg[open_lead] = np.inf

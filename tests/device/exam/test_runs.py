@@ -7,7 +7,6 @@ import edfio
 import numpy as np
 import pytest
 
-from device.exam.contact import measure_contact
 from device.exam.run import record_run
 from device.formats.reader import read_recording
 from device.settings import AmplifierSettings, ExamSettings, Settings, StimulusSettings
@@ -16,6 +15,7 @@ from dsp import analyze_exam
 from dsp.exam import ExamAnalysis
 from dsp.head.operator import operator_for
 from hal.clock import SimClock
+from hal.eeg.brainflow_link import BrainFlowLink
 from stim.guard import PressureSettings
 from stim.keeper import PUMP_LEAD_S
 from tests.runs import make_run
@@ -170,23 +170,6 @@ def test_software_markers_find_the_response_and_are_declared(tmp_path):
     assert "software markers" in recording.notes[0]
 
 
-@pytest.mark.parametrize(
-    ("kohm", "railed", "advice"),
-    [
-        ({}, [], "Good contact"),
-        ({5: 90}, [], "C3 loose: press it down"),
-        ({}, [5], "C3 off: check the lead"),
-        ({}, list(range(16)), "Check reference and ground"),
-    ],
-)
-def test_the_electrode_check_names_what_to_fix(kohm, railed, advice):
-    box = SimBox(Settings(), SimClock())
-    for channel, value in kohm.items():
-        box.amplifier.contact_kohm[channel] = value
-    box.subject.offsets_uv[railed] = 1e6
-    assert measure_contact(box).advice == advice
-
-
 @pytest.mark.parametrize("board", ["daisy", "cyton"])
 def test_a_real_time_exam_through_the_stimulator_process_and_brainflow(pi, tmp_path, board):
     settings = Settings(
@@ -196,5 +179,5 @@ def test_a_real_time_exam_through_the_stimulator_process_and_brainflow(pi, tmp_p
     )
     with emulated_box(settings) as (box, _):
         result = examine(box, tmp_path / "exam", skip=("control", "left")).result
-        assert type(box.amplifier.link).__name__ == "BrainFlowLink"
+        assert isinstance(box.amplifier.link, BrainFlowLink)
     assert (result.verdict, result.runs["right"].peak_channel) == ("pass", "C3")

@@ -1,0 +1,35 @@
+"""A Cyton link whose samples come through BrainFlow, and whose commands do not.
+
+BrainFlow takes a reply to have ended only after a second of silence, so that the commands of an
+electrode check alone would take it half a minute.
+"""
+
+from contextlib import suppress
+
+from hal.eeg.brainflow_link import BrainFlowLink
+from hal.eeg.dongle import PORT_ERRORS, ask, open_port
+from hal.errors import HardwareError
+
+
+class CytonBrainFlowLink(BrainFlowLink):
+    def __init__(self, port: str, daisy: bool) -> None:
+        # First, so that BrainFlow's settings of the port stand. It reads only while streaming.
+        self._commands = open_port(port)
+        board, d11_row = ("CYTON_DAISY", 21) if daisy else ("CYTON", 13)
+        try:
+            super().__init__(board, {"serial_port": port}, d11_row)
+        except HardwareError:
+            self._commands.close()
+            raise
+
+    def ask(self, command: str) -> str:
+        return ask(self._commands, command)
+
+    def start(self) -> None:
+        with suppress(*PORT_ERRORS):  # starting will fail too, and say so
+            self._commands.reset_input_buffer()  # of the last stream's end
+        super().start()
+
+    def close(self) -> None:
+        super().close()
+        self._commands.close()
