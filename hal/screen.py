@@ -33,6 +33,7 @@ class LumaScreen:
 
             bus = spi(
                 bus_speed_hz=_SPI_HZ,
+                spi_mode=3 if model == "st7789" else 0,  # one with no chip-select pin needs it
                 gpio_DC=DATA_PIN,
                 gpio_RST=RESET_PIN,
                 reset_hold_time=0.01,

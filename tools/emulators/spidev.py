@@ -1,4 +1,7 @@
-"""spidev with the pneumatic model behind it. The file $EMULATED_PI/fault names a fault."""
+"""spidev with the pneumatic model behind it. The file $EMULATED_PI/fault names a fault.
+
+Where $EMULATED_PI/no-chip-select exists, the screen is an ST7789 without that pin.
+"""
 
 import time
 
@@ -31,6 +34,8 @@ class SpiDev:
         """Appends to a file the level of the screen's data pin, the length, and the bytes."""
         if len(values) > 4096:
             raise OverflowError("Argument list size exceeds 4096 bytes.")
+        if self.mode != 3 and (pinfiles.folder() / "no-chip-select").exists():
+            return
         with self._log.open("ab") as file:
             file.write(bytes([pinfiles.level(DATA_PIN)]) + len(values).to_bytes(2) + bytes(values))
 
