@@ -180,4 +180,5 @@ def test_a_real_time_exam_through_the_stimulator_process_and_brainflow(pi, tmp_p
     with emulated_box(settings) as (box, _):
         result = examine(box, tmp_path / "exam", skip=("control", "left")).result
         assert isinstance(box.amplifier.link, BrainFlowLink)
-    assert (result.verdict, result.runs["right"].peak_channel) == ("pass", "C3")
+    assert (result.runs["right"].verdict, result.runs["right"].peak_channel) == ("pass", "C3")
+    assert result.verdict == "inconclusive"  # on the box, a pass needs every run
