@@ -1,6 +1,8 @@
 """`ckcbox export`: what the box does with a stick, to any folder."""
 
+import os
 from argparse import Namespace
+from pathlib import Path
 
 from device.errors import InputError
 from device.location import data_folder
@@ -12,6 +14,7 @@ from device.store.store import Store
 def run(args: Namespace) -> None:
     store = Store(data_folder(args.data))
     store.require_existing()
+    _refuse_inside(store.path, args.to)
     if not args.to.is_dir():
         if args.to.exists() or not args.to.parent.is_dir():
             raise InputError(f"{args.to} is not a folder. Mount the stick, or correct --to.")
@@ -25,6 +28,15 @@ def run(args: Namespace) -> None:
         )
         return
     export = Export(store, args.to)
+    folder = export.folder  # a look after the copy would mount the stick again
+    _refuse_inside(store.path, folder)
     copied = export.run()
-    print(f"Copied and verified: {len(copied)} new. All are in {export.folder}")
+    print(f"Copied and verified: {len(copied)} new. All are in {folder}")
     print("The stick is safe to remove.")
+
+
+def _refuse_inside(data: Path, target: Path) -> None:
+    """`prune` would trust such a copy, and remove the only other one."""
+    real = Path(os.path.realpath(target))
+    if any(place.exists() and place.samefile(data) for place in (real, *real.parents)):
+        raise InputError(f"{target} is in the box's own folder. Give --to a stick or another disk.")
