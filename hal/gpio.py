@@ -1,9 +1,31 @@
 """A Raspberry Pi's pins through the RPi.GPIO API, which rpi-lgpio also offers."""
 
+import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from hal.errors import HardwareError
+
+_IN_MEMORY = "/dev/shm"  # venting must work with a full or failing card too
+
+
+@contextmanager
+def _in_scratch_folder() -> Iterator[None]:
+    """Importing lgpio makes a pipe in the current folder, and fails where it cannot."""
+    try:
+        before = Path.cwd()
+        os.chdir(before)
+    except OSError:  # as under `sudo -u` in someone's home: there is no way back into it
+        before = Path("/")
+    parent = _IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None
+    with tempfile.TemporaryDirectory(dir=parent) as scratch:
+        os.chdir(scratch)
+        try:
+            yield
+        finally:
+            os.chdir(before)
 
 
 def _failed(pin: int, error: Exception) -> HardwareError:
@@ -13,13 +35,15 @@ def _failed(pin: int, error: Exception) -> HardwareError:
 class RpiPins:
     def __init__(self) -> None:
         try:
-            from RPi import GPIO
+            with _in_scratch_folder():
+                from RPi import GPIO
 
             GPIO.setwarnings(False)
             GPIO.setmode(GPIO.BCM)
         except Exception as error:  # off a Pi it is RuntimeError; lgpio has errors of its own
             raise HardwareError(
-                f"No GPIO ({error})", "run this on a Raspberry Pi with rpi-lgpio or RPi.GPIO"
+                f"No GPIO ({error})",
+                "run this on a Raspberry Pi with rpi-lgpio or RPi.GPIO, in the group gpio",
             ) from error
         self._gpio = GPIO
 

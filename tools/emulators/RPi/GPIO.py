@@ -2,16 +2,21 @@
 
 A pin belongs to one process, keeps its level when that process dies, and keeps it too when it is
 set up without `initial`. With $EMULATED_PI_SHARED set, pins have no owner, as with RPi.GPIO.
+Importing it makes a pipe in the current folder and leaves it there, or fails, as lgpio does.
 """
 
 import fcntl
 import os
+from contextlib import suppress
 
 import pinfiles
 
 BCM, OUT, IN, LOW, HIGH, PUD_OFF, PUD_UP = 11, 0, 1, 0, 1, 20, 22
 _claims = {}
 _mode = None
+
+with suppress(FileExistsError):
+    os.mkfifo(".lgd-nfy0")
 
 
 def setwarnings(on):
