@@ -76,6 +76,7 @@ def main(parent: socket.socket) -> None:
                 return
             job += more
         schedule, wiring, pressure = protocol.decode_job(job)
+        _ask_for_real_time()  # before the answer, on which the parent looks whether it was given
         parent.sendall(protocol.ALIVE)
         parent.setblocking(False)
         vent(pins, wiring, claim=True)
@@ -85,7 +86,6 @@ def main(parent: socket.socket) -> None:
     except HardwareError as error:
         report(End(error.cause, error.remedy))
         return
-    _ask_for_real_time()
     keeper = Keeper(schedule, pins, wiring, clock, report, guard)
     end = End("Stimulator error", "restart the box")
     try:

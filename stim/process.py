@@ -42,6 +42,11 @@ class ProcessStimulator:
         self._run = _Run(self._pins, self._wiring)
         self._run.begin(schedule, self._pressure)
 
+    @property
+    def real_time(self) -> bool:
+        """Whether the latest run got real-time priority."""
+        return self._run is not None and self._run.real_time
+
     def poll(self) -> list[Event]:
         return self._run.poll() if self._run else []
 
@@ -61,7 +66,7 @@ class _Run:
         self._events: deque[Event] = deque()
         self._stop_s = self._inflated_s = float("inf")
         self._watcher: threading.Thread | None = None
-        self._lent = False
+        self._lent = self.real_time = False
         self._socket, theirs = socket.socketpair()
         self._bell, self._ringer = socket.socketpair()  # a stop wakes the watcher
         # The child must be this very code, whatever the working directory holds.
@@ -85,6 +90,8 @@ class _Run:
                 self._pins.release(pin)
             self._socket.sendall(protocol.encode_job(schedule, self._wiring, pressure))
             self._await_child()
+            with suppress(OSError, AttributeError):
+                self.real_time = os.sched_getscheduler(self._child.pid) == os.SCHED_FIFO
         except OSError as error:
             self._take_back()
             raise HardwareError("The stimulator did not start", "restart the box") from error

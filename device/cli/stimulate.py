@@ -55,7 +55,8 @@ def run(args: Namespace) -> None:
 
     timing, scheduled = measure_timing(edges, rate_hz), len(schedule.onsets_s)
     if args.json:
-        print(to_json({"scheduled": scheduled, "stopped": end.stopped} | asdict(timing)), end="")
+        facts = {"scheduled": scheduled, "stopped": end.stopped, "real_time": stimulator.real_time}
+        print(to_json(facts | asdict(timing)), end="")
         return
     ending = ", then stopped" if end.stopped else ""
     print(f"{timing.inflations} of {scheduled} inflations{ending}")
@@ -63,3 +64,7 @@ def run(args: Namespace) -> None:
         print(f"Rate: {timing.rate_hz:.4f} Hz ({timing.rate_hz / rate_hz - 1:+.3%})")
         print(f"Jitter: {timing.interval_sd_ms:.3f} ms (SD of the intervals)")
         print(f"Latest edge: {timing.latest_ms:.2f} ms behind its time")
+    if stimulator.real_time:
+        print("Priority: real-time, as in the service")
+    else:
+        print("Priority: ordinary. For the service's timing, run this with sudo -u ckcbox")

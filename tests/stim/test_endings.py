@@ -134,6 +134,35 @@ def test_a_bench_run_reports_and_logs(pi, ckcbox):
     assert vented()
 
 
+def in_a_process(*command, cwd):
+    done = subprocess.run(
+        [sys.executable, "-m", "device", *command], cwd=cwd, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("command", ["vent", "stimulate --seconds 1"])
+def test_the_pins_work_from_a_folder_that_nobody_can_write(pi, command):
+    pinfiles.drive(Wiring.valve, True)
+    in_a_process(*command.split(), cwd="/proc")
+    assert vented()
+
+
+def test_a_bench_run_leaves_its_log_in_the_current_folder_and_nothing_else(pi, tmp_path):
+    (folder := tmp_path / "bench").mkdir()
+    in_a_process("stimulate", "--seconds", "1", "--log", "edges.csv", cwd=folder)
+    assert [path.name for path in folder.iterdir()] == ["edges.csv"]
+
+
+def test_a_bench_run_says_when_it_lacks_the_services_priority(pi, ckcbox, monkeypatch):
+    (pi / "sitecustomize.py").write_text(
+        "import os\ndef refuse(*_): raise PermissionError\nos.sched_setscheduler = refuse\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(pi), prepend=os.pathsep)
+    assert "Priority: ordinary" in ckcbox.text("stimulate", "--seconds", 1)
+
+
 def test_off_a_pi_it_is_a_hardware_fault(ckcbox, monkeypatch):
     monkeypatch.setitem(sys.modules, "RPi", None)
     assert "No GPIO" in ckcbox.error("stimulate", "--seconds", 1, code=3)
