@@ -25,7 +25,7 @@ if [ -z "$root" ]; then
     running* | waiting*) die "an exam or export is under way. Let it finish first." ;;
     esac
     apt-get update
-    apt-get install --yes python3-venv python3-rpi-lgpio python3-spidev
+    apt-get install --yes python3-venv python3-rpi-lgpio python3-spidev polkitd
     systemctl stop ckcbox 2>/dev/null || true
 fi
 
@@ -40,23 +40,40 @@ trap 'rm -rf "$source"' EXIT
 install -D -m 644 "$here/ckcbox.service" "$root/etc/systemd/system/ckcbox.service"
 install -D -m 644 "$here/70-ckcbox.rules" "$root/etc/udev/rules.d/70-ckcbox.rules"
 install -D -m 644 "$here/ckcbox.sysusers" "$root/etc/sysusers.d/ckcbox.conf"
+install -D -m 644 "$here/ckcbox.limits" "$root/etc/security/limits.d/ckcbox.conf"
+install -D -m 644 "$here/ckcbox.polkit" "$root/etc/polkit-1/rules.d/50-ckcbox.rules"
 install -D -m 644 "$here/ckcbox.toml" "$root/etc/ckcbox/ckcbox.sample.toml"
 [ -e "$root/etc/ckcbox/ckcbox.toml" ] || install -m 644 "$here/ckcbox.toml" "$root/etc/ckcbox"
 mkdir -p "$root/media/ckcbox" "$root/usr/local/bin"
 ln -sf /opt/ckcbox/bin/ckcbox "$root/usr/local/bin/ckcbox"
 
+# A scanner types whatever a barcode says, also while the service is down. So no key may reach a
+# login prompt, restart the Pi or command the kernel.
+for unit in getty@.service autovt@.service ctrl-alt-del.target; do
+    ln -sf /dev/null "$root/etc/systemd/system/$unit"
+done
+mkdir -p "$root/etc/systemd/system.conf.d" "$root/etc/sysctl.d"
+printf '[Manager]\nCtrlAltDelBurstAction=none\n' >"$root/etc/systemd/system.conf.d/ckcbox.conf"
+echo 'kernel.sysrq = 0' >"$root/etc/sysctl.d/99-ckcbox.conf"
+
 boot=$root/boot/firmware/config.txt
-if [ -e "$boot" ] && ! grep -q '^# ckcbox' "$boot"; then
-    printf '\n[all]\n# ckcbox: SPI for the screen and the sensor\ndtparam=spi=on\n' >>"$boot"
-    echo "SPI is now enabled. Restart the Pi."
-fi
+add_to_boot() {
+    if [ -e "$boot" ] && ! grep -qxF "# ckcbox: $1" "$boot"; then
+        printf '\n[all]\n# ckcbox: %s\n%s\n' "$1" "$2" >>"$boot"
+    fi
+}
+add_to_boot "SPI for the screen and the sensor" dtparam=spi=on
+add_to_boot "a pin is let go when its process dies" dtparam=strict_gpiod
 
 if [ -z "$root" ]; then
     systemd-sysusers ckcbox.conf
+    sysctl --quiet --load /etc/sysctl.d/99-ckcbox.conf
     udevadm control --reload
-    udevadm trigger --action=add --subsystem-match=tty --subsystem-match=usb-serial
+    udevadm trigger --action=add --subsystem-match=tty --subsystem-match=usb-serial \
+        --subsystem-match=input
     systemctl daemon-reload
     systemctl enable ckcbox
     systemctl restart --no-block ckcbox
 fi
 echo "ckcbox is installed. Its settings are in $root/etc/ckcbox/ckcbox.toml."
+echo "Restart the Pi. It will then offer no login on its own keyboard: make sure that SSH works first."

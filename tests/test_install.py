@@ -1,6 +1,7 @@
 """The installer in a staging root, and what it installs."""
 
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -20,7 +21,8 @@ def install(root):
 def root(tmp_path_factory):
     root = tmp_path_factory.mktemp("root")
     (root / "boot" / "firmware").mkdir(parents=True)
-    (root / "boot" / "firmware" / "config.txt").write_text("[pi5]\n")
+    earlier_release = "[all]\n# ckcbox: SPI for the screen and the sensor\ndtparam=spi=on\n"
+    (root / "boot" / "firmware" / "config.txt").write_text(f"{earlier_release}[pi5]\n")
     install(root)
     return root
 
@@ -32,13 +34,25 @@ def test_a_second_run_keeps_data_and_settings_and_the_package_is_whole(root, tmp
         path.write_text("# mine")
     install(root)
     assert [path.read_text() for path in kept] == ["# mine"] * 2
-    assert (root / "boot/firmware/config.txt").read_text().count("dtparam=spi=on") == 1
+    boot = (root / "boot/firmware/config.txt").read_text()
+    assert (boot.count("dtparam=spi=on"), boot.count("dtparam=strict_gpiod")) == (1, 1)
 
     environment = os.environ | {"PYTHONPATH": sysconfig.get_path("purelib")}
     command = [root / "opt/ckcbox/bin/ckcbox", "selftest", "--sim"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "newborn-17" in done.stdout
+
+
+def test_sudo_gives_the_services_user_the_groups_and_priority_of_the_unit(root):
+    unit = (root / "etc/systemd/system/ckcbox.service").read_text()
+    groups = re.search(r"^SupplementaryGroups=(.*)", unit, re.M)[1].split()
+    users = (root / "etc/sysusers.d/ckcbox.conf").read_text()
+    assert re.findall(r"^m ckcbox (\w+)", users, re.M) == groups
+    priority = re.search(r"^LimitRTPRIO=(.*)", unit, re.M)[1]
+    assert (
+        f"ckcbox - rtprio {priority}\n" in (root / "etc/security/limits.d/ckcbox.conf").read_text()
+    )
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")
