@@ -138,6 +138,8 @@ def _conflicts(settings: Settings) -> Iterator[str]:
         yield f"amplifier.electrodes must name at least {montage.FEWEST_ELECTRODES} electrodes"
     if not pressure.working_kpa < pressure.limit_kpa <= pressure.range_kpa:
         yield "pressure.limit_kpa must be above pressure.working_kpa and within pressure.range_kpa"
+    if not Path(pressure.tube_file).is_absolute() or "\0" in pressure.tube_file:
+        yield "pressure.tube_file must be a whole path, which starts with /"
     on_screens_bus = pressure.enabled and (pressure.spi_bus, pressure.spi_device) == (0, 0)
     if on_screens_bus and settings.screen.model in screen.SIZES:
         yield "pressure.spi_device = 0 is the screen's: use 1"

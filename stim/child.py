@@ -17,6 +17,7 @@ from stim.events import End, Event
 from stim.guard import PressureGuard
 from stim.keeper import Keeper
 from stim.outputs import vent
+from stim.tube import read_tube
 
 _PRIORITY = 40  # below the kernel's interrupt threads
 # A handler for a fault such as SIGSEGV would run it again for ever; the parent vents for those.
@@ -82,7 +83,8 @@ def main(parent: socket.socket) -> None:
         vent(pins, wiring, claim=True)
         guard = None
         if pressure.enabled:
-            guard = PressureGuard(open_spi(pressure.spi_bus, pressure.spi_device), pressure)
+            spi = open_spi(pressure.spi_bus, pressure.spi_device)
+            guard = PressureGuard(spi, pressure, read_tube(pressure.tube_file))
     except HardwareError as error:
         report(End(error.cause, error.remedy))
         return

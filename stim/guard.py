@@ -19,6 +19,7 @@ class PressureSettings:
     range_kpa: float = RANGE_KPA
     working_kpa: float = 20.0
     limit_kpa: float = 35.0
+    tube_file: str = "/var/lib/ckcbox/tube.json"
 
 
 class PressureGuard:

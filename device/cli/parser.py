@@ -177,6 +177,11 @@ def _prune(parser: argparse.ArgumentParser) -> None:
 
 def _selftest(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sim", action="store_true", help="test the simulated box")
+    parser.add_argument(
+        "--learn-tube",
+        action="store_true",
+        help="inflate the balloon, which must be out of the hand, and learn its rise and fall",
+    )
     _config(parser)
     _exams(parser)
 

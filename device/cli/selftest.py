@@ -4,16 +4,25 @@ import tempfile
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
+from device.cli.signals import signals_interrupt
+from device.errors import InputError
 from device.exam.box import Parts
 from device.files import to_json
 from device.hardware import real_amplifier, real_parts
 from device.location import data_folder
 from device.screens.render import render
 from device.screens.views import Busy
-from device.service.selftest import Finding, attempt, check_box, check_operator, check_storage
+from device.service.selftest import (
+    Finding,
+    attempt,
+    check_box,
+    check_operator,
+    check_storage,
+    learn,
+)
 from device.settings import Settings
 from device.settings_file import load_settings
 from device.sim.parts import simulated_parts
@@ -23,6 +32,7 @@ from hal.errors import HardwareError
 from hal.screen import Screen
 
 _USUAL_FS = 250
+_NEEDED_TO_LEARN = ("buttons", "pressure")
 
 
 def run(args: Namespace) -> None:
@@ -34,10 +44,14 @@ def run(args: Namespace) -> None:
         check_storage(Store(nearest), exam_bytes(settings, _USUAL_FS)),
         check_operator(settings.amplifier.cap),
     ]
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, signals_interrupt():
+        learn_to = None
+        if args.learn_tube:
+            learn_to = Path(scratch, "tube.json") if args.sim else Path(settings.pressure.tube_file)
+            settings = _for_learning(settings)
         try:
             sim = args.sim and simulated_parts(settings, Path(scratch), None, "healthy")
-            findings += _check_parts(sim or real_parts(settings))
+            findings += _check_parts(sim or real_parts(settings), learn_to)
         except HardwareError as error:
             findings.append(Finding("box", False, error.cause, error.remedy))
             findings.append(attempt("amplifier", lambda: _connect(settings)))
@@ -52,9 +66,22 @@ def run(args: Namespace) -> None:
         raise HardwareError(failed[0].text, failed[0].remedy)
 
 
-def _check_parts(parts: Parts) -> list[Finding]:
+def _for_learning(settings: Settings) -> Settings:
+    """A new balloon must not be judged by the old one."""
+    if settings.by_hand or not settings.pressure.enabled:
+        raise InputError(
+            "--learn-tube needs the pump and the pressure sensor. "
+            "Set pressure.enabled, and an exam.profile that uses the balloon."
+        )
+    return replace(settings, pressure=replace(settings.pressure, tube_file=""))
+
+
+def _check_parts(parts: Parts, learn_to: Path | None) -> list[Finding]:
     with closing(parts.box) as box:
         findings = [Finding("pins", True, "valve open to air, pump off"), *check_box(box)]
+        if learn_to and all(found.ok for found in findings if found.part in _NEEDED_TO_LEARN):
+            findings = [found for found in findings if found.part != "tube"]
+            findings.append(attempt("tube", lambda: learn(box, learn_to)))
         for colour in ("red", "green", "blue", "off"):
             box.led.show(colour)
             box.clock.sleep(0.5)

@@ -1,14 +1,18 @@
-"""Checks of each part. None inflates the balloon, which may be in a hand."""
+"""Checks of each part. The balloon may be in a hand, so only `learn` inflates it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from pathlib import Path
 
 from device.exam.box import Box
+from device.files import to_json, write_whole
 from device.store.store import Store
 from dsp.head.operator import operator_for
 from hal.amplifier import ANALOG_COUNTS, collect
 from hal.errors import HardwareError
 from stim.guard import PressureGuard
+from stim.learning import learn_tube
+from stim.tube import read_tube
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ def check_box(box: Box) -> list[Finding]:
     findings = [attempt("buttons", lambda: _buttons(box))]
     if box.settings.pressure.enabled:
         findings.append(attempt("pressure", lambda: _pressure(box)))
+        findings.append(attempt("tube", lambda: _tube(box)))
     findings.append(attempt("amplifier", lambda: _amplifier(box)))
     if findings[-1].ok and box.amplifier.info.has_trigger:
         findings.append(attempt("trigger", lambda: _trigger(box)))
@@ -51,6 +56,18 @@ def check_operator(cap: tuple[str, ...]) -> Finding:
         return Finding("operator", False, "The head model is damaged", "install ckcbox again")
 
 
+def learn(box: Box, file: Path) -> str:
+    """Only where the engineer asks for it, with the balloon on the bench."""
+    tube = learn_tube(box.stimulator, box.clock, box.settings.pressure.working_kpa)
+    try:
+        write_whole(file, to_json(asdict(tube)).encode())
+    except OSError as error:
+        raise HardwareError(
+            f"Cannot write {file}", "run this as the user ckcbox, or correct pressure.tube_file"
+        ) from error
+    return f"learned: {tube}"
+
+
 def _buttons(box: Box) -> str:
     box.clock.sleep(0.1)
     if stuck := box.buttons.stuck():
@@ -62,6 +79,12 @@ def _pressure(box: Box) -> str:
     guard = PressureGuard(box.open_sensor(), box.settings.pressure)
     guard.check_vented()
     return f"{guard.read_kpa():.1f} kPa at rest"
+
+
+def _tube(box: Box) -> str:
+    if tube := read_tube(box.settings.pressure.tube_file):
+        return f"learned earlier: {tube}"
+    return "not learned, so a kink can be missed: run `ckcbox selftest --learn-tube`"
 
 
 def _amplifier(box: Box) -> str:
