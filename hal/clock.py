@@ -10,6 +10,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Protocol
 
+from hal.errors import HardwareError
+
 Step = Callable[[], float | None]  # returns when it is next due, or None when it is done
 Cancel = Callable[[], None]
 
@@ -28,8 +30,12 @@ class Clock(Protocol):
     def date_is_set(self) -> bool:
         """False where nothing has told the machine the date since it started."""
 
+    def set_date(self, date: datetime) -> None: ...
+
 
 class SystemClock:
+    _was_set = False
+
     def now(self) -> float:
         return time.monotonic()
 
@@ -58,8 +64,15 @@ class SystemClock:
     def date(self) -> datetime:
         return datetime.now(UTC)
 
+    def set_date(self, date: datetime) -> None:
+        try:
+            time.clock_settime(time.CLOCK_REALTIME, date.timestamp())
+        except OSError as error:
+            raise HardwareError("Cannot set the date", "install the box's service again") from error
+        self._was_set = True
+
     def date_is_set(self) -> bool:
-        if Path("/run/systemd/timesync/synchronized").exists():
+        if self._was_set or Path("/run/systemd/timesync/synchronized").exists():
             return True
         # A Pi 5 has a clock chip even with no battery for it, and then starts in 1970.
         try:
@@ -104,6 +117,9 @@ class SimClock:
 
     def date(self) -> datetime:
         return self._start + timedelta(seconds=self._now)
+
+    def set_date(self, date: datetime) -> None:
+        self._start = date - timedelta(seconds=self._now)
 
     def date_is_set(self) -> bool:
         return True
