@@ -7,8 +7,9 @@ from dataclasses import replace
 from dsp import profiles
 from dsp.criteria import Criteria
 from dsp.head.operator import Operator, operator_for
+from dsp.published.trace import trace_of
 from dsp.recording import Recording
-from dsp.results import CONTROL, ExamResult, RunResult, Runs, Verdict, role
+from dsp.results import CONTROL, AttemptResult, ExamResult, RunResult, Runs, Verdict, role
 from dsp.verdict.attempts import Attempt, replaces
 from dsp.verdict.decision import decide
 from dsp.verdict.engine import ResponseEngine
@@ -59,7 +60,7 @@ class ExamAnalysis:
         self._figures = slow_figures(operator) if slow_figures else None
         self._required = required
         self._standing: dict[str, Attempt] = {}
-        self._attempts: Counter[str] = Counter()
+        self._history: list[AttemptResult] = []
         self._tested: Counter[str] = Counter()  # attempts that had a chance to pass
 
     def task(self, name: str) -> Task:
@@ -81,8 +82,12 @@ class ExamAnalysis:
         """Returns the run's verdict as it now stands. `engine` has been fed this recording."""
         task = replace(self.task(name), engine=engine)
         finding = self._profile.test(recording, task)
-        result = decide(finding, recording, task)
-        self._attempts[name] += 1
+        result = replace(
+            decide(finding, recording, task), trace=trace_of(recording, finding.used_s)
+        )
+        self._history.append(
+            AttemptResult(name, recording.duration_s, result.verdict, result.reason)
+        )
         self._tested[name] += result.p_verdict is not None
         whole = not (recording.cut_short or recording.fault)
         attempt = Attempt(result, whole, recording.notes, finding.interference)
@@ -103,12 +108,14 @@ class ExamAnalysis:
         return self._result_of(self._figures.results()) if self._figures else self.verdicts()
 
     def _result_of(self, found: dict[str, RunResult]) -> ExamResult:
-        runs = Runs({n: replace(run, attempts=self._attempts[n]) for n, run in found.items()})
+        attempts = Counter(attempt.run for attempt in self._history)
+        runs = Runs({n: replace(run, attempts=attempts[n]) for n, run in found.items()})
         lacks = self._lacks(runs)
         return ExamResult(
             runs=runs,
             operator=self._operator,
             profile=self._profile_name,
+            history=tuple(self._history),
             lacks=lacks,
             warnings=(*([lacks] if lacks else []), *self._warnings(runs)),
         )

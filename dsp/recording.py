@@ -24,6 +24,7 @@ class Recording:
     derived: bool = False  # the rows are bipolar or unnamed channels, with no place on the head
     reference: str | None = None  # the electrode that is known to be the reference
     fault: str | None = None  # why the run cannot be trusted, in words for the user
+    has_pressure: bool = False  # a sensor watched the balloon fill and empty
     cut_short: bool = False  # someone ended it before its time
     notes: tuple[str, ...] = ()  # warnings from whatever read or recorded it
 

@@ -50,6 +50,19 @@ class Network:
     weights: FloatArray
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trace:
+    """A piece of a run's raw EEG, for the report. Times are from the run's start."""
+
+    eeg_uv: FloatArray  # (channel, time), in the order of `names`
+    names: tuple[str, ...]
+    fs: float
+    start_s: float
+    duration_s: float  # of the whole run, as are the two below
+    onsets_s: FloatArray
+    rejected_s: FloatArray  # (span, 2)
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
     verdict: Verdict = Verdict.INCONCLUSIVE
@@ -84,12 +97,25 @@ class RunResult:
     # For the report: current source density at the peak channel, (epoch, time) from -0.2 s.
     peak_epochs: FloatArray | None = field(default=None, compare=False, repr=False)
     dpte: FloatArray | None = field(default=None, compare=False, repr=False)
+    trace: Trace | None = field(default=None, compare=False, repr=False)
     wpli: Network | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class AttemptResult:
+    run: str
+    seconds: float
+    verdict: Verdict
+    reason: str
 
 
 def role(name: str) -> str:
     """A run's name as results spell it. Letter case never decides a run's role."""
     return name.strip().casefold() if name.strip().casefold() in ROLES else name
+
+
+def run_title(name: str) -> str:
+    return f"{name.capitalize()} hand" if name in HANDS else name.capitalize()
 
 
 class Runs(dict[str, RunResult]):
@@ -113,8 +139,10 @@ class Runs(dict[str, RunResult]):
 @dataclass(frozen=True, kw_only=True)
 class ExamResult:
     runs: dict[str, RunResult]
-    operator: Operator
+    operator: Operator = field(repr=False)
     profile: str  # its name
+    label: str | None = None  # a study code
+    history: tuple[AttemptResult, ...] = ()
     lacks: str | None = None  # what keeps an exam on the box from passing, whatever its hands show
     warnings: tuple[str, ...] = ()
 

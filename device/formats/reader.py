@@ -189,6 +189,7 @@ class Reading:
             ecg=self._samples(self.ecg, first, count) if self.ecg else None,
             reference=layout.reference,
             fault=next(iter(self._marked(marks.FAULT)), None),
+            has_pressure=any(signal.label == marks.PRESSURE for signal in source.signals),
             cut_short=marks.STOPPED in self._marked(marks.NOTE),
             notes=(*self._marked(marks.NOTE), *source.notes, *layout.notes, *notes),
         )

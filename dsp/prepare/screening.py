@@ -15,6 +15,12 @@ _MEMORY, _LOUD_EPOCHS = 8, 3  # loud in this many of the last few epochs: the el
 _BAD_FOR_RUN = 0.2  # share of epochs
 
 
+def swings_uv(filtered_uv: FloatArray, bad: BoolArray) -> FloatArray:
+    """Each electrode's. Against the median, a fault of the reference shows on it alone."""
+    centred = filtered_uv - (middle(filtered_uv[~bad]) if (~bad).sum() > 2 else 0)
+    return np.asarray(np.abs(centred - centred.mean(1, keepdims=True)).max(1))
+
+
 class Screening:
     def __init__(self, electrodes: Sequence[str], reference: str | None, reject_uv: float) -> None:
         self._reject_uv = reject_uv
@@ -40,9 +46,7 @@ class Screening:
     def judge(self, raw_uv: FloatArray, filtered_uv: FloatArray) -> tuple[BoolArray, bool]:
         """The electrodes that are bad in this (electrode, time) epoch, and whether it is clean."""
         bad = self._flat(raw_uv)
-        # Against the median, a fault of the reference shows on the reference alone.
-        centred = filtered_uv - (middle(filtered_uv[~bad]) if (~bad).sum() > 2 else 0)
-        peaks_uv = np.abs(centred - centred.mean(1, keepdims=True)).max(1)
+        peaks_uv = swings_uv(filtered_uv, bad)
         bad |= peaks_uv.max() < _BRIDGED_UV  # every lead carries one and the same signal
         loud = peaks_uv > self._reject_uv
         if (loud | bad).sum() <= self._most_bad:  # more than that is the baby moving

@@ -36,6 +36,9 @@ class Windows:
                 free = start + self.length
         return np.array(chosen, dtype=np.intp)
 
+    def spans_s(self) -> FloatArray:
+        return np.asarray(np.add.outer(self.starts, [0, self.length]) / self.fs)
+
     def seconds(self) -> float:
         """That they cover together."""
         return float(np.diff(self.starts, append=np.inf).clip(max=self.length).sum() / self.fs)

@@ -60,18 +60,61 @@ class Kinematic(ABC):
         self, name: str, result: RunResult, coupling: Coupling, screened: Screened
     ) -> Measures: ...
 
+    def live_ckc(self, recording: Recording, task: Task) -> float | None:
+        """Of a run so far."""
+        coupled = self._coupled(recording, task)
+        return None if isinstance(coupled, Finding) else coupled[1].peak(coupled[1].main)
+
     def test(self, recording: Recording, task: Task) -> Finding:
+        if isinstance(coupled := self._coupled(recording, task), Finding):
+            return coupled
+        name, (screened, coupling, rejected) = task.name, coupled
+        windows, alpha, p = coupling.windows, levels.chance(task.attempt), coupling.p()
+        locked, origin = p <= alpha, origin_of(recording, screened, coupling, name)
+        in_step = locked and _heart_keeps_step(screened, coupling)
+        result = described(name, recording, screened, coupling)
+        result = replace(
+            result,
+            measures=result.measures | self.measures(name, result, coupling, screened),
+            rate_hz=coupling.frequencies[0] / self.harmonics[0],
+            epochs=len(windows),
+            epochs_rejected=rejected,
+            p_verdict=p,
+            seconds_to_verdict=_seconds_needed(coupling, alpha) if locked else windows.seconds(),
+            warnings=(_STEADY,) if locked and coupling.is_steady and not in_step else (),
+        )
+        found = locked  # in a control, anything locked counts
+        if locked and origin and name != CONTROL:
+            found = levels.is_hand_area(origin, task.attempt, heard_there=False)
+        too_short, threshold = windows.seconds() < _FAIL_NEEDS_S, coupling.threshold(alpha)
+        return Finding(
+            result=result,
+            found=found,
+            locked=locked,
+            leans=p <= PAPERS_ALPHA or _leans(origin),
+            origin=origin,
+            void=reasons.HEART if in_step else None,
+            no_fail=too_little(recording, screened, _FAIL_NEEDS_S, task) if too_short else None,
+            if_failed=f"No response; a coherence above {threshold:.2f} would have shown",
+            used_s=windows.spans_s(),
+        )
+
+    def _coupled(
+        self, recording: Recording, task: Task
+    ) -> tuple[Screened, Coupling, int] | Finding:
+        """With the number of rejected windows; or else why there is nothing to test."""
         if recording.duration_s < _SHORTEST_S:
             return untested(recording, None, too_little(recording, None, _FAIL_NEEDS_S, task))
-        name, screened = task.name, Screened(recording, _FS, task.criteria.reject_uv)
+        screened = Screened(recording, _FS, task.criteria.reject_uv)
         if (movement := self.movement(recording, _FS)) is None:
             return untested(recording, screened, _NO_MOVEMENT)
         moving = _moving_windows(movement, screened.fs, self.window_s(movement.rate_hz))
         windows = moving[moving.means(screened.clean) == 1]
-        short = too_little(recording, screened, _FAIL_NEEDS_S, task)
         if windows.seconds() < _SHORTEST_S:
-            return untested(recording, screened, short)
-        if not (kinds := self._usable(name, recording, screened.bad)):
+            return untested(
+                recording, screened, too_little(recording, screened, _FAIL_NEEDS_S, task)
+            )
+        if not (kinds := self._usable(task.name, recording, screened.bad)):
             return untested(recording, screened, "No working electrode near the hand area: add one")
         frequencies = [harmonic * movement.rate_hz for harmonic in self.harmonics]
         coupling = Coupling(
@@ -82,47 +125,7 @@ class Kinematic(ABC):
             kinds,
             by_surrogates=self.by_surrogates,
         )
-        alpha, origin = levels.chance(task.attempt), origin_of(recording, screened, coupling, name)
-        result, threshold = (
-            described(name, recording, screened, coupling),
-            coupling.threshold(alpha),
-        )
-        result = replace(
-            result,
-            measures=result.measures | self.measures(name, result, coupling, screened),
-            rate_hz=movement.rate_hz,
-            epochs=len(windows),
-            epochs_rejected=len(moving) - len(windows),
-            p_verdict=(p := coupling.p()),
-        )
-        if p > alpha:
-            too_short = name != CONTROL and windows.seconds() < _FAIL_NEEDS_S
-            return Finding(
-                result=replace(result, seconds_to_verdict=windows.seconds()),
-                no_fail=short if too_short else None,
-                leans=p <= PAPERS_ALPHA or _leans(origin),
-                origin=origin,
-                if_failed=f"No response; a coherence above {threshold:.2f} would have shown",
-            )
-        in_step = any(
-            screened.heart_keeps_step(windows, frequency, phasors, np.zeros(1, dtype=int))
-            for frequency, phasors in zip(
-                frequencies, unit_phasors(coupling.movement[:, 0]), strict=True
-            )
-        )
-        result = replace(
-            result,
-            seconds_to_verdict=_seconds_needed(coupling, alpha),
-            warnings=(_STEADY,) if coupling.is_steady and not in_step else (),
-        )
-        if name == CONTROL or origin is None:  # in a control, anything locked counts
-            found = True
-        else:
-            found = levels.is_hand_area(origin, task.attempt, heard_there=False)
-        void = reasons.HEART if in_step else None
-        return Finding(
-            result=result, found=found, locked=True, leans=True, origin=origin, void=void
-        )
+        return screened, coupling, len(moving) - len(windows)
 
     def _usable(self, name: str, recording: Recording, bad: BoolArray) -> dict[str, Derivation]:
         if recording.derived:
@@ -130,6 +133,12 @@ class Kinematic(ABC):
         else:
             kinds = self.derivations(recording.electrodes, bad, name) if (~bad).sum() > 1 else {}
         return {kind: each for kind, each in kinds.items() if each.tested.any()}
+
+
+def _heart_keeps_step(screened: Screened, coupling: Coupling) -> bool:
+    movements = zip(coupling.frequencies, unit_phasors(coupling.movement[:, 0]), strict=True)
+    whole = np.zeros(1, dtype=int)
+    return any(screened.heart_keeps_step(coupling.windows, *each, whole) for each in movements)
 
 
 def _leans(origin: Origin | None) -> bool:

@@ -41,6 +41,7 @@ class OnTheBox:
     by_hand: bool = False  # a person moves the fingers to the box's cue
     harmonic: int = 2  # the response's frequency over the rate
     sequential: bool = False  # the verdict is known during the run, which may then end
+    live_ckc: Callable[[Recording, Task], float | None] | None = None  # otherwise, of a run so far
 
 
 class SlowFigures(Protocol):

@@ -67,7 +67,7 @@ PROFILE = Profile(
         bipolar_will_do=True,
         if_no_stimulus="is a trigger or an accelerometer. Name it with --trigger or --movement.",
     ),
-    box=OnTheBox(rate_hz=RATE_HZ, harmonic=1),
+    box=OnTheBox(rate_hz=RATE_HZ, harmonic=1, live_ckc=_Adult().live_ckc),
     words=Words(
         strength="CKC (coherence)",
         subject="person",

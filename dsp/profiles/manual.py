@@ -66,7 +66,7 @@ PROFILE = Profile(
         movement=True,
         if_no_stimulus="is labelled as an accelerometer. Name its axes with --movement.",
     ),
-    box=OnTheBox(rate_hz=1.0, by_hand=True),
+    box=OnTheBox(rate_hz=1.0, by_hand=True, live_ckc=_Manual().live_ckc),
     words=Words(
         strength="CKC (coherence)",
         measures={

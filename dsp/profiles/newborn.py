@@ -1,5 +1,9 @@
 """The newborn profile: phase locking to a balloon in the palm (Ahtola et al. 2022)."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from dsp.profiles._profile import Needs, OnTheBox, Profile, Words
 from dsp.published.newborn_figures import NewbornFigures
 from dsp.recording import Recording
@@ -16,7 +20,10 @@ def _test(recording: Recording, task: Task) -> Finding:
     engine = task.engine or ResponseEngine.replay(
         recording, task.name, task.criteria, task.interference, task.attempt
     )
-    return finding_of(engine, task.name, task.criteria, task.subject)
+    finding = finding_of(engine, task.name, task.criteria, task.subject)
+    starts_s = np.array([epoch.start_s for epoch in engine.clean])
+    ends_s = starts_s + 2 * (engine.cadence.period_s or 0)
+    return replace(finding, used_s=np.column_stack([starts_s, ends_s]))
 
 
 PROFILE = Profile(

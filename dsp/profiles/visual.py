@@ -108,6 +108,7 @@ def _test(recording: Recording, task: Task) -> Finding:
         if_passed=f"The brain responds at {cuts.rate_hz:.4g} Hz",
         if_failed=f"No response at {cuts.rate_hz:.4g} Hz",
         from_hand_area=False,
+        used_s=windows.spans_s(),
     )
 
 

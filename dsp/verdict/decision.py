@@ -66,4 +66,6 @@ def _stimulated(finding: Finding, recording: Recording, task: Task) -> tuple[Ver
         return Verdict.INCONCLUSIVE, doubt
     if finding.leans:
         return Verdict.INCONCLUSIVE, reasons.NOT_HAND_AREA if finding.locked else reasons.LEANS
+    if finding.from_hand_area and not recording.has_pressure and recording.acceleration is None:
+        return Verdict.FAIL, f"{finding.if_failed}. {reasons.UNSEEN_MOVEMENT}"
     return Verdict.FAIL, finding.if_failed

@@ -21,7 +21,7 @@ from dsp.prepare.cadence import Cadence, Epoch
 from dsp.prepare.filters import CausalFilter
 from dsp.prepare.heart import WINDOW_S, Heart
 from dsp.prepare.ring import Ring
-from dsp.prepare.screening import Screening
+from dsp.prepare.screening import Screening, swings_uv
 from dsp.recording import Recording, Span
 from dsp.verdict import evidence
 from dsp.verdict.interference import Interference
@@ -106,6 +106,11 @@ class ResponseEngine:
     @property
     def bad_electrodes(self) -> tuple[str, ...]:
         return tuple(compress(self.electrodes, self.screening.bad_for_run))
+
+    def swings_uv(self) -> FloatArray:
+        """Each electrode's in the latest second, as the screening measures them."""
+        latest = self._filtered.take(self._raw.count - round(self.fs), self._raw.count)
+        return swings_uv(latest[: len(self.electrodes)], self.screening.bad_for_run)
 
     def last_look(self) -> Look | None:
         return self.detector.look(self._time_s)

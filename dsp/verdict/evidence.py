@@ -29,7 +29,7 @@ _OVERTONE, _OVERTONE_SHARE, _WEAK = 6, 0.3, slice(2)
 _OVERTONE_MOST = np.log(20)  # it can help a response, and never stand for one
 _SIZES_COUNT = 0.7  # how far the blocks' sizes may sway the prior: noise is never quite white
 _BORROWED = 6  # the weight of the neighbouring bins in a block's noise level, in epochs
-_ERRORS_TO_FIND = 4.0  # a response of this many standard errors is found nine times in ten
+_ERRORS_TO_FIND = 4.6  # a response of this many standard errors is found nine times in ten
 
 _TABLE_STEPS = 200
 

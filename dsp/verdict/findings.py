@@ -1,7 +1,10 @@
 """What a profile's test is told of a run, and what it finds. Neither holds a verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from dsp.arrays import FloatArray
 from dsp.criteria import Criteria
 from dsp.head.operator import Operator
 from dsp.results import RunResult
@@ -34,5 +37,6 @@ class Finding:
     if_passed: str = "The brain responds to the movement"
     if_failed: str = "No response"
     from_hand_area: bool = True  # where the response is expected
+    used_s: FloatArray = field(default_factory=lambda: np.empty((0, 2)))  # each epoch's span
     interference: Interference | None = None  # of a control
     engine: ResponseEngine | None = None

@@ -13,6 +13,7 @@ HEART = "A heartbeat or valve spikes keep step with the stimulus: use pauses, or
 OTHER_RHYTHM = "Another rhythm, close to the movement's: see the EEG, and repeat with pauses"
 LEANS = "Signs of a response, but too weak to be sure: repeat"
 NOT_HAND_AREA = "A signal, but not clearly from the hand area: lay the leads away from the arm"
+UNSEEN_MOVEMENT = "Check that the fingers moved"
 NO_TRIGGERS = "No steady triggers: check the trigger wire"
 NOISY = "EEG too noisy to rule out a response: {calm} and repeat"
 _CALM = {"baby": "settle the baby"}
