@@ -5,9 +5,9 @@ import textwrap
 from device.figures import figure_rows, shortened, symmetry
 from device.report.maps import head_map
 from device.report.page import GREY, MARGIN, WIDTH, Page
-from dsp import profiles
+from dsp import profiles, results
 from dsp.head import montage
-from dsp.results import CONTROL, ExamResult, RunResult, Verdict
+from dsp.results import ExamResult, RunResult, Verdict
 
 _COLOURS = {
     Verdict.PASS: "#1b7a43",
@@ -25,8 +25,7 @@ _SHOWN_WARNINGS = 4
 
 
 def run_title(name: str) -> str:
-    titles = {"right": "Right hand", "left": "Left hand", CONTROL: "Control"}
-    return titles.get(name) or shortened(name)
+    return results.run_title(name) if name in results.ROLES else shortened(name)
 
 
 def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -> Page:

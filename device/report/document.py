@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+from device.figures import shortened
 from device.report.about import About
 from device.report.clinician import clinician_page
 from device.report.other_pages import coherence_page, visual_page
 from device.report.page import Page, to_pdf
-from device.report.researcher import response_page, settings_pages, source_page
+from device.report.researcher import response_page, source_page
+from device.report.review import eeg_page, record_pages
+from device.report.settings_page import settings_pages
 from dsp.results import CONTROL, ExamResult
 
 _RUNS_PER_PAGE = 3
@@ -18,7 +21,8 @@ def exam_report(result: ExamResult, about: About) -> bytes:
 
 
 def _pages(result: ExamResult, about: About) -> Iterator[Page]:
-    subtitle = ". ".join(filter(None, [about.exam_id and f"Exam {about.exam_id}", about.origin]))
+    whose = about.exam_id and f"Exam {about.exam_id}", result.label and shortened(result.label, 48)
+    subtitle = ". ".join(filter(None, [*whose, about.origin]))
     names = sorted(result.runs, key=lambda name: name == CONTROL)
     groups = [
         {name: result.runs[name] for name in names[first : first + _RUNS_PER_PAGE]}
@@ -26,6 +30,9 @@ def _pages(result: ExamResult, about: About) -> Iterator[Page]:
     ]
     for runs in groups:
         yield clinician_page(result, runs, subtitle)
+    for runs in groups:
+        yield eeg_page(runs, subtitle)
+    yield from record_pages(result, about, subtitle)
     for runs in groups:
         runs = {name: run for name, run in runs.items() if run.epochs >= _FEWEST_EPOCHS}
         if drawable := {name: run for name, run in runs.items() if run.peak_epochs is not None}:

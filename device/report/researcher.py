@@ -1,13 +1,10 @@
-"""The later pages: the response in time and frequency, its sources, and the settings."""
-
-from collections.abc import Iterator
+"""The later pages: the response in time and frequency, and its sources."""
 
 import numpy as np
 
-from device.report.about import About
 from device.report.clinician import run_title
 from device.report.maps import COLOURS, network_map, parcel_map
-from device.report.page import COLUMN, GREY, HEIGHT, MARGIN, PLOT, WIDTH, Page
+from device.report.page import COLUMN, GREY, MARGIN, PLOT, WIDTH, Page
 from dsp.measures.phase_locking import EPOCH_END_S, EPOCH_START_S, time_frequency_itc
 from dsp.networks.consistent import strongest_edges
 from dsp.results import ExamResult, RunResult
@@ -118,23 +115,3 @@ def source_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -
         if run.si_note:
             y = page.paragraph(MARGIN, y + 1, f"{run_title(name)}: {run.si_note}.")
     return page
-
-
-def settings_pages(result: ExamResult, about: About, subtitle: str) -> Iterator[Page]:
-    operator = result.operator
-    lines = [
-        f"profile: {result.profile}",
-        f"operator: {operator.name}, checksum {operator.checksum}",
-    ]
-    for section, values in about.settings.items():
-        pairs = (
-            f"{key} = {value}" for key, value in values.items() if value not in ("", [], (), {})
-        )
-        if values:
-            lines.append(f"{section}: {', '.join(pairs)}")
-    lines += [f"Warning: {warning}." for warning in result.warnings]
-    while lines:
-        page, y = Page("Settings and warnings", subtitle), 34.0
-        while lines and y < HEIGHT - 45:
-            y = page.paragraph(MARGIN, y, lines.pop(0)) + 1
-        yield page

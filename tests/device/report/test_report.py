@@ -37,7 +37,10 @@ def test_the_report_and_tables_hold_the_result(ckcbox, tmp_path):
     for text in ("FAIL", f"{runs['right']['ckc']:.2f}", "No response", "not as norms"):
         assert text in first
     assert f"{runs['right']['si']:.0f}% (up to" in first
-    assert "reject_uv = 150" in later[-1]
+    assert "An epoch is rejected above" in later[-1]
+    assert "150 µV" in later[-1]
+    for text in ("The EEG as it was recorded", "Left hand, 1", "Signature"):
+        assert text in "".join(later)
     c3 = next(
         r for r in table(tmp_path / "out/channels.csv") if [*r.values()][:2] == ["right", "C3"]
     )

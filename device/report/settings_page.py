@@ -1,0 +1,77 @@
+"""The last pages: how the exam was set up, in words, and every warning."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from device.figures import shortened
+from device.report.about import About
+from device.report.page import HEIGHT, MARGIN, Page
+from dsp.results import ExamResult
+
+# A setting that is not here is shown by its own name.
+_WORDS = {
+    "exam.protocol": ("Protocol", "{}"),
+    "exam.run_seconds": ("Length of a run", "{:g} s"),
+    "stimulus.rate_hz": ("Stimulus rate", "{:g} Hz"),
+    "stimulus.duty": ("Share of a cycle spent inflated", "{:.0%}"),
+    "stimulus.steady": ("Steady, with no random pauses", "{}"),
+    "amplifier.board": ("Amplifier", "{}"),
+    "amplifier.electrodes": ("Electrodes", "{}"),
+    "amplifier.reference": ("Reference electrode", "{}"),
+    "amplifier.impedance_limit_kohm": ("An electrode is loose above", "{:g} kΩ"),
+    "amplifier.trigger_input": ("Amplifier's trigger input", "{}"),
+    "pressure.enabled": ("Pressure sensor", "{}"),
+    "pressure.working_kpa": ("Working pressure", "{:g} kPa"),
+    "pressure.limit_kpa": ("The box vents above", "{:g} kPa"),
+    "analysis.reject_uv": ("An epoch is rejected above", "{:g} µV"),
+    "analysis.fail_limit_uv": ("A fail must rule out a response of", "{:g} µV"),
+    "reading.rate_hz": ("Stimulus rate, as given", "{:g} Hz"),
+    "reading.fs": ("Sampling rate, as given", "{:g} Hz"),
+}
+# The box's wiring says nothing of the exam, and stays in exam.json.
+_WIRING = (
+    "pins.",
+    "screen.",
+    "pressure.spi",
+    "pressure.range",
+    "amplifier.port",
+    "amplifier.trigger_row",
+)
+_SHOWN_ABOVE = ("exam.profile", "reading.profile")
+
+
+def _row(name: str, value: Any) -> list[str]:
+    label, form = _WORDS.get(name, (name.partition(".")[2].replace("_", " ").capitalize(), "{}"))
+    if isinstance(value, bool):
+        return [label, "yes" if value else "no"]
+    if isinstance(value, list | tuple):
+        value = " ".join(map(str, value))
+    return [
+        label,
+        shortened(form.format(value) if isinstance(value, int | float) else str(value), 64),
+    ]
+
+
+def settings_pages(result: ExamResult, about: About, subtitle: str) -> Iterator[Page]:
+    operator, has_sensor = result.operator, about.settings.get("pressure", {}).get("enabled")
+    hidden = (
+        *_WIRING,
+        *_SHOWN_ABOVE,
+        *(() if has_sensor else ("pressure.working", "pressure.limit")),
+    )
+    rows = [["Setting", "Value"], ["Method", f"the {result.profile} profile"]]
+    rows.append(["Inverse operator", f"{operator.name}, checksum {operator.checksum}"])
+    rows += [
+        _row(f"{section}.{key}", value)
+        for section, values in about.settings.items()
+        for key, value in values.items()
+        if value not in ("", [], (), {}) and not f"{section}.{key}".startswith(hidden)
+    ]
+    page = Page("Settings and warnings", subtitle)
+    y = page.table(34, rows, (0, 66)) + 3
+    for warning in result.warnings:
+        if y > HEIGHT - 45:
+            yield page
+            page, y = Page("Settings and warnings", subtitle), 34
+        y = page.paragraph(MARGIN, y, f"Warning: {warning}.") + 1
+    yield page
