@@ -10,11 +10,13 @@ from pathlib import Path
 from PIL import Image
 
 from device.screens import views
-from device.screens.render import render
+from device.screens.render import SQUARE, render
+from device.service.menu import Item
 from device.settings import AmplifierSettings
 from dsp.head.operator import shipped_operator
 from dsp.published.newborn_figures import SI_CHANCE
 from dsp.results import ExamResult, RunResult, Verdict
+from dsp.verdict import reasons
 from hal.screen import SIZES
 
 PICTURES = Path(__file__).parents[1] / "docs" / "img"
@@ -26,6 +28,7 @@ IN_THE_GUIDE = (
     "pass",
     "export-offer",
     "exported",
+    "menu",
 )
 
 
@@ -39,33 +42,60 @@ def _outcome(**runs: RunResult) -> views.Outcome:
 def examples() -> dict[str, views.View]:
     cap = AmplifierSettings().inputs
     passed = RunResult(verdict=Verdict.PASS, reason="", ckc=0.62, si=88, si_chance=SI_CHANCE)
-    failed = RunResult(verdict=Verdict.FAIL, reason="", ckc=0.11)
+    failed = RunResult(verdict=Verdict.FAIL, reason=reasons.UNSEEN_MOVEMENT, ckc=0.11)
     loose = "C4 loose: press it down and repeat"
     unsure = RunResult(verdict=Verdict.INCONCLUSIVE, reason=loose, ckc=0.14)
+    noise = {name: 0.15 + 0.3 * (index * 7 % 10) / 10 for index, name in enumerate(cap)}
+    running = views.Running("right", 0.4, 144, 0.58, True, (), noise=noise)
+    searching = replace(running, ckc=0.2, found=False)
+    both = _outcome(right=passed, left=passed)
+    labelled = replace(both, result=replace(both.result, label="NEO-0417"))
     return {
+        "restarted": views.Ready(3, False, 1, "Restarted: exam 12 was interrupted"),
+        "repeat-control": views.Prompt("control", reasons.INTERFERENCE),
+        "repeat-side": views.Prompt(
+            "left", "Response on the hand's own side (C3): were hands or leads swapped?"
+        ),
+        "running-noisy": replace(searching, noise={e: 3 * share for e, share in noise.items()}),
+        "running-sway": replace(searching, advice="O2 moves with the arm: fix its lead"),
+        "pass-label": replace(labelled, start_copies=True),
+        "menu": views.Menu(tuple(Item), 1),
+        "earlier": views.Earlier("00012-a3f9c1", "2026-12-22 09:41", "NEO-0417", both.result),
+        "earlier-damaged": views.Earlier(
+            "00011-77c0d2", "", None, None, "Damaged: exam.json cannot be read"
+        ),
+        "date": views.DateEntry((2026, 12, 22, 9, 40), 2),
+        "switch-off": views.Notice("Switch off", "Switch the box off?", "Yes", "No"),
         "self-test": views.Busy("Self-test"),
         "checking": views.Busy("Checking electrodes"),
         "ready": views.Ready(0, True),
         "ready-notes": views.Ready(12, False),
-        "electrodes": views.Contact({e: e != "C3" for e in cap}, "C3 loose: press it down"),
-        "electrodes-good": views.Contact(dict.fromkeys(cap, True), "Good contact"),
+        "electrodes": views.Contact({e: e != "C3" for e in cap}, "C3 loose: press it down", noise),
+        "electrodes-good": views.Contact(dict.fromkeys(cap, True), "Good contact", noise),
         "electrodes-none": views.Contact(dict.fromkeys(cap, False), "Check reference and ground"),
         **{f"prompt-{run}": views.Prompt(run) for run in ("control", "right", "left")},
         "repeat": views.Prompt("left", loose),
         "stopped": views.Prompt("right", "Stopped early"),
         "starting": views.Running("control", 0, 240, None, False, ()),
-        "running": views.Running("right", 0.4, 144, 0.58, True, ()),
+        "running": running,
         "running-loose": views.Running("left", 0.9, 24, 0.21, False, ("T3",)),
         "manual-control": views.Prompt("control", profile="manual"),
         "manual-prompt": views.Prompt("left", profile="manual"),
-        "manual-open": views.Running("left", 0.2, 192, None, False, (), "manual", True),
-        "manual-close": views.Running("left", 0.2, 192, None, False, (), "manual", False),
-        "adult-running": views.Running("right", 0.2, 192, None, False, (), "adult"),
+        "manual-open": replace(searching, profile="manual", cue=True),
+        "manual-close": replace(searching, profile="manual", cue=False),
+        "adult-running": replace(searching, profile="adult", noise=dict.fromkeys(cap, 1.2)),
         "pass": _outcome(right=passed, left=RunResult(**vars(passed) | {"ckc": 0.55, "si": 100})),
         "saving": replace(_outcome(right=passed, left=failed), stored=False),
         "fail": _outcome(right=passed, left=failed),
         "inconclusive": _outcome(right=passed, left=unsure),
-        "one-hand": _outcome(right=passed),
+        "one-hand": replace(
+            both,
+            result=replace(
+                _outcome(right=passed).result,
+                label="NEO-0417",
+                lacks="Not recorded (control, left): a pass needs every run",
+            ),
+        ),
         "fault": views.Fault("Valve stuck open", "take the balloon out of the hand NOW", "Skip"),
         "fault-long": views.Fault("No trigger", "check the wire from the box to the amplifier"),
         "export-offer": views.ExportOffer(3),
@@ -74,18 +104,29 @@ def examples() -> dict[str, views.View]:
     }
 
 
+def caption(name: str) -> str:
+    before = name.startswith(("ready", "restarted", "electrodes"))
+    return "Next: NEO-0417" if before else "Exam 12 · NEO-0417"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sheet", type=Path)
     sheet_path = parser.parse_args().sheet
     PICTURES.mkdir(exist_ok=True)
     for name in IN_THE_GUIDE:
-        render(examples()[name]).quantize(64).save(PICTURES / f"{name}.png", optimize=True)
+        render(examples()[name], SQUARE, caption(name)).quantize(64).save(
+            PICTURES / f"{name}.png", optimize=True
+        )
     if sheet_path:
-        pictures = [render(view, size) for size in SIZES.values() for view in examples().values()]
-        sheet = Image.new("RGB", (6 * 330, -(-len(pictures) // 6) * 250), "white")
+        pictures = [
+            render(view, size, caption(name))
+            for size in SIZES.values()
+            for name, view in examples().items()
+        ]
+        sheet = Image.new("RGB", (8 * 330, -(-len(pictures) // 8) * 250), "white")
         for index, picture in enumerate(pictures):
-            sheet.paste(picture, (index % 6 * 330 + 5, index // 6 * 250 + 5))
+            sheet.paste(picture, (index % 8 * 330 + 5, index // 8 * 250 + 5))
         sheet.save(sheet_path)
 
 

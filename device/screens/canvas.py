@@ -12,6 +12,7 @@ BLACK, WHITE, GREY, SLATE = (8, 12, 18), (255, 255, 255), (170, 180, 192), (38, 
 GREEN, RED, AMBER, BLUE = (52, 211, 120), (255, 99, 92), (255, 196, 48), (92, 180, 255)
 MARGIN = 8
 BAR = 34  # the height of the header and of the footer
+CAPTION = 20
 
 VERDICT_COLOURS = {Verdict.PASS: GREEN, Verdict.FAIL: RED, Verdict.INCONCLUSIVE: AMBER}
 VERDICT_MARKS = {Verdict.PASS: "tick", Verdict.FAIL: "cross", Verdict.INCONCLUSIVE: "?"}
@@ -125,6 +126,20 @@ class Canvas:
         room = self.width - 3 * MARGIN - text_width(detail, 18)
         self.text((MARGIN, BAR / 2), title, 26, BLACK, align="l", room=room)
         self.text((self.width - MARGIN, BAR / 2), detail, 18, BLACK, align="r")
+
+    def caption(self, text: str, line: int = 0) -> None:
+        """Under the header. A long code loses its middle, as codes tend to differ at their ends."""
+        keep = len(text)
+        shown = text
+        while text_width(shown, 15) > self.width - 2 * MARGIN:
+            keep -= 1
+            shown = f"{text[: (keep + 1) // 2]}…{text[len(text) - keep // 2 :]}"
+        self.text((self.middle, BAR + 11 + CAPTION * line), shown, 18, GREY)
+
+    def bar(self, top: float, share: float, colour: Colour, height: int = 16) -> None:
+        self.box((MARGIN, top, self.width - MARGIN, top + height), SLATE, height // 2)
+        end = MARGIN + height + share * (self.width - 2 * MARGIN - height)
+        self.box((MARGIN, top, end, top + height), colour, height // 2)
 
     def footer(self, start: str = "", stop: str = "") -> None:
         """What each button does now, beside the symbol that is on it."""

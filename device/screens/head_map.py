@@ -1,6 +1,7 @@
 """The electrode check: the head from above, nose up."""
 
 from device.screens.canvas import AMBER, BAR, BLACK, GREEN, GREY, RED, SLATE, Canvas
+from device.screens.running import draw_noise
 from device.screens.views import Contact
 from dsp.head import montage
 
@@ -25,10 +26,14 @@ def draw_contact(canvas: Canvas, view: Contact) -> None:
         at = x + _RING * places[name][0], y - _RING * places[name][1]
         if view.good[name]:
             canvas.badge(at, 8 if few else 4, "tick", GREEN)
+            if few and name in view.noise:
+                box = at[0] + 9, at[1] - 8, at[0] + 14, at[1] + 8
+                draw_noise(canvas, box, {name: view.noise[name]}, BLACK)
         else:  # a square, so that it differs by more than its colour
             half = 12 if few else 6
             canvas.box((at[0] - half, at[1] - half, at[0] + half, at[1] + half), RED, 3)
             canvas.text(at, name if few else "", 17, BLACK, room=22)
     bottom = canvas.height - BAR
-    canvas.text((x, bottom - 15), view.advice, 23, GREEN if all_good else AMBER)
+    is_quiet = max(view.noise.values(), default=0) < 1
+    canvas.text((x, bottom - 15), view.advice, 23, GREEN if all_good and is_quiet else AMBER)
     canvas.footer("Go on", "Cancel")

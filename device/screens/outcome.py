@@ -3,6 +3,7 @@
 from device.screens.canvas import (
     AMBER,
     BAR,
+    CAPTION,
     GREY,
     MARGIN,
     SLATE,
@@ -13,22 +14,27 @@ from device.screens.canvas import (
 from dsp import profiles
 from dsp.head import montage
 from dsp.results import CONTROL, ExamResult, Verdict
+from dsp.verdict.reasons import UNSEEN_MOVEMENT
 
 _WORDS = {Verdict.PASS: "PASS", Verdict.FAIL: "FAIL", Verdict.INCONCLUSIVE: "UNSURE"}
 _NOTE_HEIGHT, _CHANCE_HEIGHT = 36, 20
 
 
-def draw_outcome(canvas: Canvas, result: ExamResult, detail: str = "") -> None:
+def draw_outcome(canvas: Canvas, result: ExamResult, detail: str, whose: str | None) -> None:
     canvas.header(result.verdict.upper(), VERDICT_COLOURS[result.verdict], detail)
     names = [name for name in result.runs if name != CONTROL]
     names = list(montage.HANDS) if set(names) <= set(montage.HANDS) else names[:2]
     unsure = (run.reason for run in result.runs.values() if run.verdict == Verdict.INCONCLUSIVE)
     note = next(unsure, result.lacks) if result.verdict != Verdict.PASS else None
+    if any(run.reason.endswith(UNSEEN_MOVEMENT) for run in result.runs.values()):
+        note = note or UNSEEN_MOVEMENT
     chance = max((run.si_chance or 0 for run in result.runs.values()), default=0)
     bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _CHANCE_HEIGHT if chance else 0)
-    height = (bottom - BAR - 4) / 2
+    canvas.caption(whose or "")
+    top = BAR + (CAPTION + 2 if whose else 4)
+    height = (bottom - top) / 2
     for index, name in enumerate(names):
-        _hand(canvas, BAR + 4 + index * height, height - 4, name, result)
+        _hand(canvas, top + index * height, height - 4, name, result)
     if note:
         canvas.paragraph(bottom - 2, bottom + _NOTE_HEIGHT - 2, note, 17, AMBER)
     elif chance:
@@ -41,18 +47,21 @@ def _hand(canvas: Canvas, top: float, height: float, name: str, result: ExamResu
     run = result.runs.get(name)
     canvas.box((4, top, canvas.width - 4, top + height), SLATE, 6)
     upper, lower = top + 0.29 * height, top + 0.74 * height
+    size = 29 if height > 58 else 25
     left, right = MARGIN + 4, canvas.width - MARGIN - 4
-    canvas.text((left, upper), name.capitalize(), 29, align="l", room=76)
+    canvas.text((left, upper), name.capitalize(), size, align="l", room=76)
     if run is None:
         canvas.text((right, upper), "skipped", 26, GREY, align="r", bold=False)
         return
     colour = VERDICT_COLOURS[run.verdict]
-    canvas.badge((right - 14, upper), 14, VERDICT_MARKS[run.verdict], colour)
-    canvas.text((right - 34, upper), _WORDS[run.verdict], 29, colour, align="r")
+    canvas.badge((right - 14, upper), size // 2, VERDICT_MARKS[run.verdict], colour)
+    canvas.text((right - 34, upper), _WORDS[run.verdict], size, colour, align="r")
     ckc = "–" if run.ckc is None else f"{run.ckc:.2f}"
     canvas.text((left, lower + 1), "CKC", 19, GREY, align="l", bold=False)
-    canvas.text((left + 38, lower), ckc, 26, align="l")
+    canvas.text((left + 38, lower), ckc, size - 3, align="l")
     if not profiles.named(result.profile).gives_si:
         return
     canvas.text((right - 76, lower + 1), "SI", 19, GREY, align="l", bold=False)
-    canvas.text((right - 56, lower), "–" if run.si is None else f"{run.si:.0f}%", 26, align="l")
+    canvas.text(
+        (right - 56, lower), "–" if run.si is None else f"{run.si:.0f}%", size - 3, align="l"
+    )

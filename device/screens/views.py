@@ -1,9 +1,16 @@
 """What the box is telling the nurse. The screen, the LED and `ctl status` each render a view."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dsp import profiles
 from dsp.results import ExamResult
+
+Noise = dict[str, float]  # each electrode's swing, as a share of what spoils an epoch
+
+
+def short_id(exam_id: str) -> str:
+    """The exam's number."""
+    return exam_id.partition("-")[0].lstrip("0")
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,8 @@ class Busy:
 class Ready:
     not_exported: int
     date_is_set: bool
+    damaged: int = 0
+    news: str | None = None
     state = "idle"
 
 
@@ -25,6 +34,7 @@ class Ready:
 class Contact:
     good: dict[str, bool]  # per electrode
     advice: str
+    noise: Noise = field(default_factory=dict)
     state = "checking"
 
 
@@ -47,6 +57,7 @@ class Running:
     profile: str = profiles.DEFAULT
     cue: bool | None = None  # in a manual run: whether to open the fingers now, or close them
     advice: str | None = None  # where something moves with the arm
+    noise: Noise = field(default_factory=dict)
     state = "running"
 
 
@@ -55,10 +66,14 @@ class Outcome:
     exam_id: str
     result: ExamResult
     stored: bool = True  # until then, SI may be still to come
+    interrupted: bool = False
+    start_copies: bool = False  # to a stick that is in
 
     @property
     def state(self) -> str:
-        return "done" if self.stored else "running"
+        if not self.stored:
+            return "running"
+        return "idle" if self.interrupted else "done"
 
 
 @dataclass(frozen=True)
@@ -90,6 +105,51 @@ class Exported:
     state = "idle"
 
 
+@dataclass(frozen=True)
+class Notice:
+    title: str
+    text: str
+    start_does: str = "Go on"
+    stop_does: str = ""
+    state = "idle"
+
+
+@dataclass(frozen=True)
+class Menu:
+    items: tuple[str, ...]
+    chosen: int
+    state = "idle"
+
+
+@dataclass(frozen=True)
+class Earlier:
+    exam_id: str
+    started: str
+    label: str | None
+    result: ExamResult | None
+    note: str = ""  # why there is no result
+    state = "idle"
+
+
+@dataclass(frozen=True)
+class DateEntry:
+    parts: tuple[int, ...]  # year, month, day, hour and minute
+    chosen: int
+    state = "idle"
+
+
+Browsing = Menu | Earlier | DateEntry
 View = (
-    Busy | Ready | Contact | Prompt | Running | Outcome | Fault | ExportOffer | Exporting | Exported
+    Busy
+    | Ready
+    | Contact
+    | Prompt
+    | Running
+    | Outcome
+    | Fault
+    | Notice
+    | Browsing
+    | ExportOffer
+    | Exporting
+    | Exported
 )

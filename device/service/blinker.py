@@ -29,7 +29,7 @@ def signal_for(view: views.View) -> tuple[str, str]:
     match view:
         case views.Busy() | views.Outcome(stored=False):
             return "white", SLOW
-        case views.Ready():
+        case views.Ready() | views.Notice() | views.Menu() | views.Earlier() | views.DateEntry():
             return "blue", WINK
         case views.Contact():
             return ("white", SLOW) if all(view.good.values()) else ("yellow", FAST)

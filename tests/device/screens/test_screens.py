@@ -58,7 +58,7 @@ def test_all_text_is_on_the_screen_and_large(size, monkeypatch):
     monkeypatch.setattr(canvas, "_lettering", spy)
     monkeypatch.setattr(canvas.ImageDraw.ImageDraw, "bitmap", place)
     for view in examples().values():
-        render(view, size)
+        render(view, size, "Exam 12345 · " + "W" * 200)
     for text, height, (left, top, right, bottom) in drawn:
         assert 0 <= left <= right <= 2 * size[0], text
         assert 0 <= top <= bottom <= 2 * size[1], text

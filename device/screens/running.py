@@ -1,0 +1,78 @@
+"""The screen during a run."""
+
+from device.screens.canvas import (
+    AMBER,
+    BLUE,
+    GREEN,
+    GREY,
+    MARGIN,
+    RED,
+    SLATE,
+    WHITE,
+    Canvas,
+    Colour,
+)
+from device.screens.views import Noise, Running
+from dsp import profiles
+from dsp.results import CONTROL, ROLES, run_title
+from dsp.verdict.reasons import calm
+
+_NAMED = 2  # more electrodes than this are counted
+
+
+def run_header(canvas: Canvas, run: str, colour: Colour) -> None:
+    step = f"{ROLES.index(run) + 1} of {len(ROLES)}" if run in ROLES else ""
+    canvas.header(run_title(run), colour, step)
+
+
+def noise_colour(share: float) -> Colour:
+    return RED if share >= 1 else AMBER if share >= 0.7 else GREEN
+
+
+def draw_noise(
+    canvas: Canvas, box: tuple[float, float, float, float], noise: Noise, behind: Colour = SLATE
+) -> None:
+    """A bar for each electrode. One that reaches the top spoils its epoch."""
+    left, top, right, bottom = box
+    step = (right - left) / max(len(noise), 1)
+    for index, share in enumerate(noise.values()):
+        x = left + index * step
+        canvas.box((x, top, x + 0.75 * step, bottom), behind)
+        level = bottom - 1 - min(share, 1) * (bottom - top - 1)
+        canvas.box((x, level, x + 0.75 * step, bottom), noise_colour(share))
+
+
+def draw_running(canvas: Canvas, view: Running) -> None:
+    run_header(canvas, view.run, BLUE)
+    left, right = canvas.width * 0.26, canvas.width * 0.74
+    canvas.text((left, 65), "CKC", 18, GREY, bold=False)
+    canvas.text((left, 94), "–" if view.ckc is None else f"{view.ckc:.2f}", 42)
+    canvas.text((right, 65), "Time left", 18, GREY, bold=False)
+    canvas.text((right, 94), "{}:{:02}".format(*divmod(view.seconds_left, 60)), 42)
+    canvas.bar(117, view.share_done, BLUE, 8)
+    canvas.text((MARGIN, 145), "Noise", 16, GREY, align="l", bold=False)
+    draw_noise(canvas, (50, 132, canvas.width - MARGIN + 2, 158), view.noise)
+    if view.cue is None:
+        text, colour = _status(view)
+        canvas.paragraph(161, 205, text, 26, colour, bold=True)
+    else:
+        tip, base, colour = (163, 202, WHITE) if view.cue else (202, 163, BLUE)
+        x = canvas.middle - 84
+        canvas.polygon([(x, tip), (x - 26, base), (x + 26, base)], colour)
+        words = "Open the fingers" if view.cue else "Close the fingers"
+        canvas.text((x + 32, 183), words, 24, colour, align="l", room=166)
+    canvas.footer(stop="Stop")
+
+
+def _status(view: Running) -> tuple[str, Colour]:
+    noisy = [name for name, share in view.noise.items() if share >= 1]
+    if view.loose:
+        names = ", ".join(view.loose) if len(view.loose) <= _NAMED else len(view.loose)
+        return f"{names} loose: press down", AMBER
+    if len(noisy) > _NAMED:
+        return f"Noisy: {calm(profiles.named(view.profile).words.subject)}", AMBER
+    if view.advice:
+        return view.advice, AMBER
+    if view.found:
+        return ("Interference seen", AMBER) if view.run == CONTROL else ("Response seen", GREEN)
+    return (f"{', '.join(noisy)} noisy", AMBER) if noisy else ("Recording", GREY)
