@@ -12,6 +12,7 @@ from hal.eeg.cyton import Cyton
 from hal.errors import HardwareError
 from hal.gpio import RpiPins
 from hal.pins import Pins
+from hal.power import power_off
 from hal.pressure import open_spi
 from hal.screen import SIZES, LumaScreen
 from hal.usb import MountedUsb
@@ -29,7 +30,7 @@ def real_parts(settings: Settings) -> Parts:
     open_sensor = partial(open_spi, pressure.spi_bus, pressure.spi_device)
     box = Box(settings, clock, pins, amplifier, stimulator, open_sensor)
     open_screen = partial(LumaScreen, screen.model, screen.upside_down)
-    return Parts(box, MountedUsb(), open_screen if screen.model in SIZES else None)
+    return Parts(box, MountedUsb(), open_screen if screen.model in SIZES else None, power_off)
 
 
 def real_amplifier(every: Settings, clock: Clock, pins: Pins | None = None) -> Amplifier:

@@ -131,3 +131,7 @@ class _Runs:
 
 def _onsets(file: Reading) -> FloatArray:
     return file.trigger.onsets_s if file.trigger else np.empty(0)
+
+
+def analyze_stored(exam: ExamFolder) -> ExamResult:
+    return Request(exam=exam.path).analyze()

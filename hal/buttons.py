@@ -8,11 +8,13 @@ from hal.pins import Pins
 
 _POLL_S = 0.02
 _STEADY_POLLS = 2
+HOLD_S = 2.0
 
 
 class Button(StrEnum):
     START = "start"
     STOP = "stop"
+    CANCEL = "cancel"  # stop, held down
 
 
 class Buttons:
@@ -28,6 +30,7 @@ class Buttons:
         self._down = {button: not pins.read(pin) for button, pin in wiring.items()}
         self._never_up = {button for button, down in self._down.items() if down}
         self._changed_for = dict.fromkeys(wiring, 0)
+        self._held_at_s = float("inf")
         self.close = clock.repeat(self._poll)
 
     def stuck(self) -> list[Button]:
@@ -40,8 +43,13 @@ class Buttons:
             self._changed_for[button] = self._changed_for[button] + 1 if changed else 0
             if self._changed_for[button] >= _STEADY_POLLS:
                 self._down[button], self._changed_for[button] = down, 0
+                if button == Button.STOP:
+                    self._held_at_s = self._clock.now() + HOLD_S if down else float("inf")
                 if down:
                     self._pressed(button)
                 else:
                     self._never_up.discard(button)
+        if self._clock.now() >= self._held_at_s:
+            self._held_at_s = float("inf")
+            self._pressed(Button.CANCEL)
         return self._clock.now() + _POLL_S

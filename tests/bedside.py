@@ -22,10 +22,14 @@ class Bedside:
         self.box = SimBox(self.settings, SimClock(), scenario, seed)
         self.store, self.stick = Store(folder / "data"), folder / "stick"
         self.store.path.mkdir(exist_ok=True)
+        self.switched_off = False
 
     @property
     def view(self):
         return self.box.panel.view
+
+    def power_off(self):
+        self.switched_off = True
 
     def play(self, script):
         """`script` is a generator, resumed at every turn of the exam loop."""
@@ -42,8 +46,7 @@ class Bedside:
 
         self.box.panel.on_tick.append(turn)
         with closing(self.box), suppress(ScriptEnded):
-            self.store.close_unfinished()
-            Service(self.box, self.store, FolderUsb(self.stick)).run()
+            Service(self.box, self.store, FolderUsb(self.stick), self.power_off).run()
         if failures:
             raise failures[0]
 

@@ -1,7 +1,7 @@
 """`ckcbox analyze`: runs from files, or a stored exam."""
 
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from device.cli.output import print_result, progress
 from device.cli.parser import reading_options
@@ -45,7 +45,7 @@ def run(args: Namespace) -> None:
 def _about(request: Request) -> About:
     settings = {"analysis": asdict(request.chosen_criteria), "reading": request.reading}
     if folder := request.folder:
-        return About(folder.id, folder.about.origin, {**folder.about.settings, **settings})
+        return replace(folder.about, settings={**folder.about.settings, **settings})
     paths = [request.exam, *(path for _, path in request.files)]
     names = dict.fromkeys(path.name for path in paths if path)
     return About("", f"From {', '.join(names)}", settings)

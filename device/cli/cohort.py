@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from device import __version__
-from device.cli.output import columns, progress, say
+from device.cli.output import columns, progress
 from device.cli.parser import reading_options
+from device.cli.text import say
 from device.cohort.facts import gather_facts
 from device.cohort.members import find_members
 from device.cohort.pooled import Cohort, Exam, Record

@@ -36,7 +36,8 @@ def run(args: Namespace) -> None:
         box.panel.on_tick.append(follow)
         box.add_nurse()
         check_electrodes(box)
-        outcome = run_exam(box, ExamFolder.create(path, _EXAM_ID, settings, clock, simulated=True))
+        folder = ExamFolder.create(path, _EXAM_ID, settings, clock, simulated=True)
+        outcome = run_exam(box, folder)
     assert outcome, "the simulated nurse skips no run"
     print_result(outcome.result, args.json)
     print(f"Saved in {path}", file=sys.stderr if args.json else sys.stdout)

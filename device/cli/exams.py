@@ -1,10 +1,12 @@
 """`ckcbox exams`: what the box holds."""
 
 from argparse import Namespace
+from typing import Any
 
+from device.cli.text import say
 from device.files import to_json
 from device.location import data_folder
-from device.store.folder import INTERRUPTED, RECORDING
+from device.store.folder import DAMAGED, INTERRUPTED, RECORDING, Folder
 from device.store.store import Store
 
 
@@ -13,23 +15,27 @@ def run(args: Namespace) -> None:
     if args.data:
         store.require_existing()
     running = store.service_is_running()
-    rows = [
-        {
-            "id": exam.id,
-            "state": INTERRUPTED if exam.state == RECORDING and not running else exam.state,
-            "path": str(exam.path.resolve()),
-            "started": exam.manifest["started"],
-            "verdict": exam.manifest.get("verdict"),
-            "exported": store.is_exported(exam.path),
-        }
-        for exam in store.exams()
-    ]
+    rows = [_row(exam, store, running) for exam in store.exams()]
     if args.json:
         print(to_json(rows), end="")
         return
     for row in rows:
         exported = "exported" if row["exported"] else "not exported"
-        print(
-            f"{row['id']}  {row['started']}  {row['state']:12}{row['verdict'] or '-':14}{exported}"
-        )
-    print(f"Exams in {store.path}: {len(rows)}")
+        state = f"{row['state']:12}{row['verdict'] or '-':14}{exported:14}"
+        notes = ". ".join(filter(None, (row["label"], row["damage"])))
+        say(f"{row['id']}  {row['started'] or '-':25}  {state}{notes}".rstrip())
+    say(f"Exams in {store.path}: {len(rows)}")
+
+
+def _row(exam: Folder, store: Store, running: bool) -> dict[str, Any]:
+    state = INTERRUPTED if exam.state == RECORDING and not running else exam.state
+    return {
+        "id": exam.id,
+        "state": DAMAGED if (damage := exam.damage) else state,
+        "path": str(exam.path.resolve()),
+        "started": exam.manifest.get("started"),
+        "verdict": exam.manifest.get("verdict") or exam.stored_result().get("verdict"),
+        "exported": store.is_exported(exam.path),
+        "label": exam.label,
+        "damage": damage,
+    }

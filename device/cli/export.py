@@ -4,8 +4,10 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
+from device.cli.text import say
 from device.errors import InputError
 from device.location import data_folder
+from device.request import analyze_stored
 from device.store.bids import export_bids
 from device.store.export import Export
 from device.store.store import Store
@@ -21,18 +23,24 @@ def run(args: Namespace) -> None:
         args.to.mkdir()
     with store.lock("service") as stopped:
         if stopped:
-            store.close_unfinished()
+            store.close_unfinished(analyze_stored)
     if args.bids:
-        print(
-            f"Added to the BIDS data set in {args.to}: {export_bids(store.ended(), args.to)} exams"
-        )
+        added, problems = export_bids(store.ended(), args.to)
+        _name_damage(problems)
+        print(f"Added to the BIDS data set in {args.to}: {added} exams")
         return
+    _name_damage({exam.path.name: damage for exam in store.ended() if (damage := exam.damage)})
     export = Export(store, args.to)
     folder = export.folder  # a look after the copy would mount the stick again
     _refuse_inside(store.path, folder)
     copied = export.run()
     print(f"Copied and verified: {len(copied)} new. All are in {folder}")
     print("The stick is safe to remove.")
+
+
+def _name_damage(problems: dict[str, str]) -> None:
+    for name, damage in problems.items():
+        say(f"{name} is damaged: {damage}.")
 
 
 def _refuse_inside(data: Path, target: Path) -> None:

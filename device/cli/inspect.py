@@ -4,8 +4,8 @@ from argparse import Namespace
 from collections import Counter
 from typing import Any
 
-from device.cli.output import say
 from device.cli.parser import reading_options
+from device.cli.text import say
 from device.errors import InputError
 from device.files import to_json
 from device.formats.opening import open_source

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from device.cli.output import say
+from device.cli.text import say
 from device.errors import InputError
 from device.files import to_json
 from device.operators import import_helsinki

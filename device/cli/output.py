@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
+from device.cli.text import say
 from device.figures import figure_rows, symmetry
 from device.files import to_json
 from device.store.result_json import result_to_dict
@@ -15,13 +16,6 @@ from dsp.results import ExamResult
 def progress(total: float) -> "tqdm[NoReturn]":
     """A bar on stderr, where that is a terminal."""
     return tqdm(total=total, disable=None, leave=False, bar_format="{desc} {bar} {elapsed}")
-
-
-def say(text: str) -> None:
-    """Prints, whatever the terminal's encoding lacks, and no control code from a user's file."""
-    text = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding))
 
 
 def print_result(result: ExamResult, as_json: bool) -> None:
@@ -39,7 +33,8 @@ def columns(rows: list[list[str]]) -> list[str]:
 def summary(result: ExamResult) -> str:
     verdicts = ["Verdict", *(run.verdict.value for run in result.runs.values())]
     rows = [["", *result.runs], verdicts, *figure_rows(result.runs, result.profile)]
-    lines = [f"Exam: {result.verdict.upper()}", "", *columns(rows), ""]
+    whose = f" ({result.label})" if result.label else ""
+    lines = [f"Exam: {result.verdict.upper()}{whose}", "", *columns(rows), ""]
     lines += filter(None, [symmetry(result)])
     notes = [f"{name}: {run.reason}." for name, run in result.runs.items()]
     notes += [f"Warning: {warning}." for warning in result.warnings]

@@ -155,7 +155,8 @@ def _serve(parser: argparse.ArgumentParser) -> None:
 
 
 def _ctl(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("action", choices=("status", "start", "stop"))
+    parser.add_argument("action", choices=("status", "start", "stop", "cancel", "label"))
+    parser.add_argument("text", nargs="?", metavar="TEXT", help="the study code, for label")
     _exams(parser)
 
 

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from device.cli.text import say
 from device.errors import InputError
 from device.location import data_folder
 from device.store.store import Store
@@ -18,6 +19,9 @@ def run(args: Namespace) -> None:
             if args.yes:
                 store.remove_exported(exam)
             print(f"{'Removed' if args.yes else 'Would remove'} {exam.id}")
+    for exam in store.exams():
+        if damage := exam.damage:
+            say(f"Kept {exam.path.name}, which is damaged: {damage}")
     if not exams:
         print("No exam has been exported and verified, so none can be removed.")
     elif not args.yes:

@@ -9,6 +9,7 @@ from functools import partial
 from device.cli import memory
 from device.cli.signals import signals_interrupt
 from device.errors import InputError
+from device.exam.label import Label
 from device.hardware import real_parts
 from device.location import data_folder
 from device.service import status
@@ -21,6 +22,7 @@ from device.settings_file import load_settings
 from device.sim.parts import simulated_parts
 from device.store.store import Store
 from hal.clock import SystemClock
+from hal.keypad import Keypad
 
 log = logging.getLogger(__name__)
 
@@ -43,13 +45,14 @@ def run(args: Namespace) -> None:
             parts = real_parts(settings)
         box, panel = parts.box, parts.box.panel
         stack.callback(box.close)
-        store.close_unfinished()
 
         # People and systemd live in real time, however fast a simulated exam runs.
         real_time = SystemClock()
         stack.callback(Blinker(box.led, panel, real_time).close)
         if parts.open_screen:
             stack.callback(Display(parts.open_screen, panel, real_time).close)
+        if not args.sim:
+            stack.callback(Keypad(real_time, partial(_scanned, panel.label)).close)
         stack.callback(ControlServer(store.path, partial(status.answer, panel)).close)
         notifier, told = Notifier(real_time), ""
 
@@ -64,4 +67,11 @@ def run(args: Namespace) -> None:
         stack.callback(notifier.send, "STOPPING=1")
         stack.callback(box.stimulator.close)  # the first thing to happen on the way out
         panel.on_tick.append(tell)
-        Service(box, store, parts.usb, label_simulated=args.sim).run()
+        Service(box, store, parts.usb, parts.power_off, label_simulated=args.sim).run()
+
+
+def _scanned(label: Label, text: str) -> None:
+    try:
+        label.give(text)
+    except InputError as error:
+        log.warning("%s", error)

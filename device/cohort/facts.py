@@ -28,7 +28,9 @@ def gather_facts(members: Sequence[Member], table: Path | None) -> tuple[list[Fa
             raise InputError(f"{table} has two different rows for {key!r}. Keep one.")
     rows, warnings = [], []
     for member in members:
-        keys = member.id.casefold(), member.facts.get("subject", member.id).casefold()
+        keys = [
+            key.casefold() for key in (member.id, member.label, member.facts.get("subject")) if key
+        ]
         found = next(filter(None, map(given.get, keys)), {})
         rows.append(member.facts | found)
         if table and not found:
@@ -38,7 +40,7 @@ def gather_facts(members: Sequence[Member], table: Path | None) -> tuple[list[Fa
     groups: dict[str, str] = {}  # as first spelled
     return [
         Facts(
-            subject=row.get("subject") or member.id,
+            subject=row.get("subject") or member.label or member.id,
             session=row.get("session", ""),
             group=groups.setdefault(row.get("group", "").casefold(), row.get("group", "")),
             scores={name: values[index] for name, values in scores.items()},

@@ -5,16 +5,17 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from device.errors import InputError
 from device.formats.mne_source import SUFFIXES
 from device.formats.sheet import Row, read_sheet
-from device.store.folder import MANIFEST
+from device.store.folder import MANIFEST, ExamFolder
 from dsp.results import ROLES
 
-ID_COLUMNS = ("id", "exam", "subject")
+ID_COLUMNS = ("id", "exam", "label", "subject")
 _EXAM_COLUMNS = ("file", "path", "folder")
 _RUN_IN_NAME = re.compile(r"(?<![a-z])(?:task-)?(right|left|control)(?![a-z])", re.I)
 
@@ -25,6 +26,8 @@ class Member:
     exam: Path | None = None
     files: tuple[tuple[str, Path], ...] = ()
     facts: Row = field(default_factory=dict)  # a manifest's other columns
+    label: str | None = None
+    damage: str | None = None
 
     @property
     def paths(self) -> list[Path]:
@@ -41,6 +44,7 @@ def find_members(inputs: Sequence[Path]) -> tuple[list[Member], list[str]]:
         for member in _in_folder(path) if path.is_dir() else _in_manifest(path):
             if (first := distinct.setdefault(_identity(member), member)) is not member:
                 warnings.append(f"{member.id} is a copy of {first.id}, and is counted once")
+    warnings += [f"{m.id} is damaged: {m.damage}" for m in distinct.values() if m.damage]
     if not distinct:
         raise InputError(
             "No exam was found. Give folders that hold exams or files such as 12_right.edf, "
@@ -53,6 +57,15 @@ def find_members(inputs: Sequence[Path]) -> tuple[list[Member], list[str]]:
         else replace(member, id=str(member.exam or member.paths[0]))
         for member in distinct.values()
     ], warnings
+
+
+def _stored(member: Member) -> Member:
+    """With what the exam's own folder says, where it has one that opens."""
+    with suppress(InputError):
+        if member.exam and member.exam.is_dir():
+            folder = ExamFolder(member.exam)
+            return replace(member, label=folder.label, damage=folder.damage)
+    return member
 
 
 def _identity(member: Member) -> bytes:
@@ -69,8 +82,10 @@ def _in_folder(top: Path) -> Iterator[Member]:
     for place, folders, names in os.walk(top):
         folder = Path(place)
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        if MANIFEST in names:
-            yield Member(folder.resolve().name, folder)
+        if MANIFEST in names or any(
+            f"{run}-edges.csv" in names and f"{run}.bdf" in names for run in ROLES
+        ):
+            yield _stored(Member(folder.resolve().name, folder))
             continue
         exams: dict[str, list[tuple[str, Path]]] = {}
         for path in (folder / name for name in sorted(names) if not name.startswith(".")):
@@ -105,5 +120,5 @@ def _in_manifest(path: Path) -> Iterator[Member]:
         facts = {
             key: cell for key, cell in row.items() if key not in (*runs, *_EXAM_COLUMNS, "run")
         }
-        members[name] = Member(name, exam, files, facts)
+        members[name] = _stored(Member(name, exam, files, facts))
     yield from members.values()

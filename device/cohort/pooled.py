@@ -22,7 +22,7 @@ _RUN_KEYS = (
     *("verdict", "seconds_to_verdict", "ckc", "ckc_wavelet", "p", "peak_channel", "coverage"),
     *("ckc_laterality", "si", "si_laterality", "epochs", "epochs_rejected", "reason", "attempts"),
 )
-_EXAM_KEYS = ("ckc_symmetry", "si_symmetry", "profile", "operator")
+_EXAM_KEYS = ("ckc_symmetry", "si_symmetry", "profile", "operator", "label")
 _FEWEST_NETWORKS = 3
 
 

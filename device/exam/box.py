@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from device.exam.panel import Panel
 from device.settings import Settings
+from hal import power
 from hal.amplifier import Amplifier
 from hal.buttons import Button, Buttons
 from hal.clock import Clock
@@ -51,3 +52,4 @@ class Parts:
     box: Box
     usb: Usb
     open_screen: Callable[[], Screen] | None
+    power_off: Callable[[], None] = power.end_process

@@ -5,53 +5,87 @@ from contextlib import closing
 from device.exam.box import Box
 from device.exam.live_analysis import LiveAnalysis
 from device.exam.run import record_run
-from device.screens.views import Busy, Fault, Outcome, Prompt, View
-from device.store.folder import ExamFolder
-from dsp.results import CONTROL, ROLES, ExamResult, Verdict
+from device.screens.views import Busy, Contact, Fault, Outcome, Prompt, View
+from device.store.folder import ABANDONED, CANCELLED, COMPLETE, ExamFolder
+from dsp.results import CONTROL, ROLES, ExamResult, RunResult, Verdict
 from hal.buttons import Button
 
 _WORTH_REPEATING = (Verdict.INCONCLUSIVE, Verdict.INTERFERENCE)
 
 
+class _LeftError(Exception):
+    """The nurse has left the exam. Its argument says how."""
+
+
 def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
-    """Returns once the exam is stored; None where every run was skipped."""
+    """Returns once the exam is stored; None where nothing was recorded."""
+    if isinstance(checked := box.panel.view, Contact):  # the electrode check has just ended
+        folder.note(contact=checked.good)
     if (result := _take_runs(box, folder)) is None:
         return None
     box.panel.show(Outcome(folder.id, result, stored=False))
-    folder.complete(result)
-    return Outcome(folder.id, result)
+    folder.close(result)
+    return Outcome(folder.id, result, interrupted=folder.state != COMPLETE)
 
 
 def _take_runs(box: Box, folder: ExamFolder) -> ExamResult | None:
     """The analysis ends with this, and leaves its memory to the report."""
     with closing(LiveAnalysis(box.settings)) as analysis:
-        for name in ROLES:
-            _take_run(box, folder, analysis, name)
+        with box.panel.label.serving(folder):
+            folder.note(ended=_Steps(box, folder, analysis).take_all())
         if not (verdicts := analysis.verdicts()).runs:
             return None
-        box.panel.show(Outcome(folder.id, verdicts, stored=False))
+        box.panel.show(Outcome(folder.id, folder.with_warnings(verdicts), stored=False))
         return folder.with_warnings(analysis.result())
 
 
-def _take_run(box: Box, folder: ExamFolder, analysis: LiveAnalysis, name: str) -> None:
-    question: View = Prompt(name, profile=folder.options.profile)
-    offered_repeat = False
-    while box.panel.ask(question) == Button.START:
-        end, engine = record_run(box, analysis.task(name), folder.new_run(name))
-        if not end.cause:
-            box.panel.show(Busy("Analysing", "running"))
-        result = analysis.add(name, folder.read_run(name), engine)
-        # A pass or a fail is never offered again, however the run ended.
-        may_repeat = result.verdict in _WORTH_REPEATING and analysis.has_tries_left(name)
-        if end.cause and not may_repeat:  # it may ask for the balloon to be taken out
-            box.panel.ask(Fault(end.cause, end.remedy, start_does="Go on"))
-        if not may_repeat:
-            return
-        if end.cause:
-            question = Fault(end.cause, end.remedy, "Skip")
-        elif end.stopped and result.verdict == Verdict.INCONCLUSIVE:
-            question = Prompt(name, "Stopped early")
-        elif name == CONTROL or not offered_repeat:
-            question, offered_repeat = Prompt(name, result.reason), True
-        else:
-            return
+class _Steps:
+    def __init__(self, box: Box, folder: ExamFolder, analysis: LiveAnalysis) -> None:
+        self._box, self._folder, self._analysis = box, folder, analysis
+
+    def take_all(self) -> str:
+        """How they ended."""
+        self._box.panel.cancelled = False
+        try:
+            for name in ROLES:
+                self._take(name, Prompt(name, profile=self._folder.options.profile))
+        except _LeftError as left:
+            return str(left)
+        return COMPLETE
+
+    def _agrees(self, question: View) -> bool:
+        panel = self._box.panel
+        button = None if panel.cancelled else panel.ask(question)
+        if panel.cancelled or button is None:
+            raise _LeftError(CANCELLED if panel.cancelled else ABANDONED)
+        return button == Button.START
+
+    def _take(self, name: str, question: View) -> None:
+        box, analysis, offered_repeat = self._box, self._analysis, False
+        while self._agrees(question):
+            end, engine = record_run(box, analysis.task(name), self._folder.new_run(name))
+            if not end.cause:
+                box.panel.show(Busy("Analysing", "running"))
+            result = analysis.add(name, self._folder.read_run(name), engine)
+            # A pass or a fail is never offered again, however the run ended.
+            if result.verdict not in _WORTH_REPEATING or not analysis.has_tries_left(name):
+                if end.cause:  # it may ask for the balloon to be taken out
+                    self._agrees(Fault(end.cause, end.remedy, start_does="Go on"))
+                return
+            if end.cause:
+                question = Fault(end.cause, end.remedy, "Skip")
+            elif end.stopped and result.verdict == Verdict.INCONCLUSIVE:
+                question = Prompt(name, "Stopped early", self._folder.options.profile)
+            elif name == CONTROL or not offered_repeat:
+                question, offered_repeat = self._repeat(name, result), True
+            else:
+                return
+
+    def _repeat(self, name: str, result: RunResult) -> Prompt:
+        """Only a new control can withdraw interference, so that comes before the hand."""
+        analysis, profile = self._analysis, self._folder.options.profile
+        if analysis.task(name).interfered and analysis.has_tries_left(CONTROL):
+            self._take(CONTROL, Prompt(CONTROL, result.reason, profile))
+            if not analysis.task(name).interfered:
+                return Prompt(name, profile=profile)
+        return Prompt(name, result.reason, profile)

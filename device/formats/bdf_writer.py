@@ -5,9 +5,11 @@ edfio writes only whole recordings, and pyEDFlib's files are unreadable until th
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -97,16 +99,28 @@ class BdfWriter:
         self._file.close()
 
 
+def _layout(file: BinaryIO) -> tuple[int, int]:
+    """The bytes of the header, and of a record. Raises ValueError."""
+    signals = int(file.read(256)[252:])
+    file.seek(256 + 216 * signals)
+    return 256 * (signals + 1), 3 * sum(int(file.read(8)) for _ in range(signals))
+
+
+def is_whole(path: Path) -> bool:
+    with path.open("rb") as file, suppress(ValueError):
+        header_bytes, record_bytes = _layout(file)
+        file.seek(_COUNT_AT)
+        return header_bytes + int(file.read(8)) * record_bytes == path.stat().st_size
+    return False
+
+
 def repair(path: Path) -> int:
     """Cuts one of these files to its whole records after a crash. Returns their number."""
     with path.open("r+b") as file:
         try:
-            signals = int(file.read(256)[252:])
-            file.seek(256 + 216 * signals)
-            record_bytes = 3 * sum(int(file.read(8)) for _ in range(signals))
+            header_bytes, record_bytes = _layout(file)
         except ValueError:  # the header never reached the disk
             return int(file.seek(0, os.SEEK_END) > _LONGEST_HEADER)
-        header_bytes = 256 * (signals + 1)
         records = max(file.seek(0, os.SEEK_END) - header_bytes, 0) // record_bytes
         # After a power cut a file can be longer than what was written, and end in zeros.
         while records:

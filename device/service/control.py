@@ -1,4 +1,4 @@
-"""The Unix socket behind `ckcbox ctl`: one word in, one line of JSON out."""
+"""The Unix socket behind `ckcbox ctl`: one line in, one line of JSON out."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from typing import Any
 from device.errors import InputError
 
 SOCKET_NAME = "ctl.sock"
-_LONGEST_ADDRESS = 100
+_LONGEST_ADDRESS, _LONGEST_LINE = 100, 65_536
 
 
 @contextmanager
@@ -48,7 +48,7 @@ class ControlServer:
         while self._open:
             with suppress(OSError), self._socket.accept()[0] as client:
                 client.settimeout(1)
-                word = client.recv(64).decode("ascii", "replace").strip()
+                word = client.recv(_LONGEST_LINE).decode(errors="replace").strip()
                 client.sendall(json.dumps(self._answer(word)).encode() + b"\n")
 
     def close(self) -> None:
@@ -63,7 +63,7 @@ def request(data: Path, word: str) -> dict[str, Any]:
         with socket.socket(socket.AF_UNIX) as client, _address(data) as address:
             client.settimeout(15)
             client.connect(address)
-            client.sendall(f"{word}\n".encode())
+            client.sendall(f"{word}\n".encode(errors="replace"))
             with client.makefile("rb") as replies:
                 return dict(json.loads(replies.readline()))
     except PermissionError as error:

@@ -19,7 +19,7 @@ class Display:
 
     def __init__(self, open_screen: Callable[[], Screen], panel: Panel, clock: Clock) -> None:
         self._panel, self._clock = panel, clock
-        self._shown: View | None = None
+        self._shown: tuple[View, str] | None = None
         self._failing = False
         self.close: Callable[[], None] = lambda: None
         try:
@@ -30,14 +30,14 @@ class Display:
             self.close = clock.repeat(self._draw)
 
     def _draw(self) -> float:
-        view = self._panel.view
-        if view is not self._shown and view != self._shown:
+        now = self._panel.view, self._panel.label.caption
+        if now != self._shown:
             try:
-                self._screen.show(render(view, self._screen.size))
+                self._screen.show(render(now[0], self._screen.size, now[1]))
             except Exception as error:
                 if not self._failing:
                     log.warning("The screen failed (%s). Going on with the LED alone.", error)
-                self._failing = True
+                self._failing, self._panel.has_screen = True, False
                 return self._clock.now() + _RETRY_S
-            self._shown, self._failing = view, False
+            self._shown, self._failing, self._panel.has_screen = now, False, True
         return self._clock.now() + _LOOK_S

@@ -1,15 +1,19 @@
-"""The box between exams: self-test, ready, result, fault and export."""
+"""The box between exams: self-test, ready, result, fault, menu and export."""
 
 import logging
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import replace
 
 from device.exam.box import Box
 from device.exam.contact import check_electrodes
 from device.exam.machine import run_exam
-from device.screens.views import Busy, Exported, Exporting, ExportOffer, Fault, Outcome, Ready, View
-from device.service import selftest
-from device.store.export import Export, ExportError
+from device.request import analyze_stored
+from device.screens.views import Busy, Fault, Notice, Outcome, Ready, View, short_id
+from device.service import menu, selftest
+from device.service.stick import StickDesk
+from device.store.folder import COMPLETE, RECORDING
 from device.store.store import Store, exam_bytes
+from hal import power
 from hal.buttons import Button
 from hal.errors import HardwareError
 from hal.usb import Usb
@@ -20,28 +24,63 @@ log = logging.getLogger(__name__)
 
 
 class Service:
-    def __init__(self, box: Box, store: Store, usb: Usb, *, label_simulated: bool = False) -> None:
-        self._box, self._panel, self._store, self._usb = box, box.panel, store, usb
-        self._label_simulated = label_simulated
-        self._stick_seen = self._tested = False
+    def __init__(
+        self,
+        box: Box,
+        store: Store,
+        usb: Usb,
+        power_off: Callable[[], None] = power.end_process,
+        *,
+        label_simulated: bool = False,
+    ) -> None:
+        self._box, self._panel, self._store = box, box.panel, store
+        self._stick, self._power_off = StickDesk(box.panel, store, usb), power_off
+        self._label_simulated, self._tested = label_simulated, False
+        self._restarted: str | None = None  # news that the Ready screen gives until it is answered
 
     def run(self) -> None:
         """Ends only by an exception, such as the one that a signal raises."""
+        self._recover()
         self._panel.show(Busy("Self-test"))
         home = self._self_test()
         while True:
             button = self._rest(home)
-            if button == Button.START and self._tested:
-                home = self._exam()
-            elif not self._tested:
-                if button:
-                    self._panel.show(Busy("Self-test"))
-                home = self._self_test()
-            else:
-                home = self._ready()
+            self._restarted = None if button and self._tested else self._restarted
+            home = self._after(home, button)
+
+    def _after(self, home: View, button: Button | None) -> View:
+        if button == Button.START and isinstance(home, Outcome) and home.start_copies:
+            self._stick.serve(agreed=True)
+            return replace(home, start_copies=False)
+        if button == Button.START and self._tested:
+            return self._exam()
+        is_home = isinstance(home, Ready) or not self._tested
+        if button == Button.STOP and is_home and self._panel.has_screen:
+            try:
+                return self._menu() or (self._ready() if self._tested else home)
+            except HardwareError as error:
+                return Fault(error.cause, error.remedy, "Cancel", "New exam")
+        if not self._tested and button:
+            self._panel.show(Busy("Self-test"))
+        return self._ready() if self._tested else self._self_test()
+
+    def _recover(self) -> None:
+        if any(exam.state == RECORDING for exam in self._store.exams()):
+            self._panel.show(Busy("Finishing the last exam"))
+        for exam in self._store.close_unfinished(analyze_stored):
+            how = "is saved" if exam.state == COMPLETE else "was interrupted"
+            self._restarted = f"Restarted: exam {short_id(exam.id)} {how}"
+        for exam in self._store.exams():
+            if exam.damage:
+                log.warning("The exam %s is damaged: %s", exam.path.name, exam.damage)
 
     def _ready(self) -> Ready:
-        return Ready(len(self._store.not_exported()), self._box.clock.date_is_set())
+        return Ready(
+            not_exported=len(self._store.not_exported()),
+            date_is_set=self._box.clock.date_is_set(),
+            damaged=sum(bool(exam.damage) for exam in self._store.exams()),
+            news=self._restarted,
+        )
 
     def _exam_bytes(self) -> int:
         return exam_bytes(self._box.settings, self._box.amplifier.info.fs)
@@ -52,38 +91,75 @@ class Service:
         findings += selftest.check_box(self._box)
         failed = next((finding for finding in findings if not finding.ok), None)
         self._tested = failed is None
-        return Fault(failed.text, failed.remedy) if failed else self._ready()
+        return Fault(failed.text, failed.remedy, "Menu") if failed else self._ready()
 
     def _rest(self, home: View) -> Button | None:
         """Shows `home` until a press, or until it is out of date. Meanwhile it serves sticks."""
-        clock = self._box.clock
-        self._panel.show(home, forget_presses=home != self._panel.view)
+        clock, panel, label = self._box.clock, self._panel, self._panel.label.text
+        panel.show(home, forget_presses=home != panel.view)
         retest_s, look_s = clock.now() + _RETEST_S, 0.0
-        while (button := self._panel.tick()) is None:
+        # Stop may still be held from the exam that it ended, and must not clear that result.
+        while (button := panel.tick()) in (None, Button.CANCEL):
             if clock.now() >= look_s:
-                look_s, stick = clock.now() + _USB_POLL_S, self._usb.stick()
-                inserted, self._stick_seen = stick and not self._stick_seen, stick is not None
-                if stick and inserted:
-                    self._serve_stick(stick)
+                look_s = clock.now() + _USB_POLL_S
+                if self._stick.is_new():
+                    self._stick.serve()
                     if isinstance(home, Ready):
                         return None
-                    self._panel.show(home, forget_presses=True)
+                    panel.show(home, forget_presses=True)
+            if isinstance(home, Outcome) and panel.label.text not in (None, label):
+                return None  # the next baby's code must not stand beside this baby's result
             if not self._tested and clock.now() > retest_s:
                 return None
-        if isinstance(home, Outcome):  # a stick that was in all along may now be offered
-            self._stick_seen = False
+        if isinstance(home, Outcome) and home.start_copies and not self._stick.is_in():
+            return None
+        if isinstance(home, Outcome) and home.start_copies and button == Button.STOP:
+            self._stick.serve()
         return button
 
+    def _menu(self) -> View | None:
+        """Returns what to show next, where that is not what was shown before."""
+        panel = self._panel
+        match menu.choose(panel):
+            case menu.Item.EXAM if self._tested:
+                return self._exam()
+            case menu.Item.EXAM | menu.Item.TEST:
+                panel.show(Busy("Self-test"))
+                home = self._self_test()
+                if self._tested:
+                    panel.ask(Notice("Self-test", "Every part works"), menu.PATIENCE_S)
+                return home
+            case menu.Item.EARLIER:
+                menu.browse(panel, self._store.ended())
+            case menu.Item.COPY if self._stick.is_in():
+                self._stick.serve(agreed=True)
+            case menu.Item.COPY:
+                panel.ask(Notice("USB stick", "Put a stick in, then go on"), menu.PATIENCE_S)
+            case menu.Item.DATE:
+                menu.enter_date(panel, self._box.clock)
+            case menu.Item.OFF:
+                question = Notice("Switch off", "Switch the box off?", "Yes", "No")
+                if panel.ask(question, menu.PATIENCE_S) == Button.START:
+                    self._power_off()
+                    panel.ask(Notice("Switch off", "Wait half a minute, then unplug", ""))
+        return None
+
     def _exam(self) -> View:
-        box, folder = self._box, None
+        """On a signal the exam is left as a kill leaves it, for the next start to finish."""
+        shown = self._try_exam()
+        if not isinstance(shown, Outcome):
+            self._store.close_unfinished(analyze_stored)
+        return shown or self._ready()
+
+    def _try_exam(self) -> View | None:
+        box = self._box
         try:
             self._store.require_room(self._exam_bytes())
             if not check_electrodes(box):
-                return self._ready()
+                return None
             folder = self._store.new_exam(box.settings, box.clock, self._label_simulated)
-            outcome = run_exam(box, folder)
-            self._stick_seen = self._usb.stick() is not None  # the result comes first
-            return outcome or self._ready()
+            if outcome := run_exam(box, folder):  # the result comes before a stick that is in
+                return replace(outcome, start_copies=self._stick.is_in())
         except HardwareError as error:
             box.amplifier.close()
             return Fault(error.cause, error.remedy, "Cancel")
@@ -95,37 +171,4 @@ class Service:
             return Fault("Software error", "the raw data are kept; tell the engineer", "Cancel")
         finally:
             box.stimulator.close()
-            if folder:
-                self._store.close_unfinished()
-
-    def _ask_while_in(self, view: View) -> Button | None:
-        """None where the stick is pulled first."""
-        self._panel.show(view, forget_presses=True)
-        while (button := self._panel.tick()) is None and self._usb.stick():
-            pass
-        return button
-
-    def _serve_stick(self, stick: Path) -> None:
-        export = Export(self._store, stick)
-        question: View
-        try:
-            waiting = export.count_waiting()
-            question = ExportOffer(waiting) if waiting else Exported(0)
-        except ExportError as error:
-            question = Fault(error.cause, error.remedy, "Cancel")
-        while self._ask_while_in(question) == Button.START and not isinstance(question, Exported):
-            try:
-                copied = export.run(lambda *progress: self._panel.show(Exporting(*progress)))
-                question = Exported(len(copied))
-            except ExportError as error:
-                question = Fault(error.cause, error.remedy, "Cancel")
-                if not self._usb.stick():
-                    self._await_stick()
-                    return
-
-    def _await_stick(self) -> None:
-        self._stick_seen = False
-        fault = Fault("Stick pulled too soon", "put it back in; nothing is lost", "Cancel")
-        self._panel.show(fault, forget_presses=True)
-        while self._panel.tick() != Button.STOP and not self._usb.stick():
-            pass
+        return None

@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+from device.errors import InputError
 from device.exam.panel import Panel
 from device.screens import views
 from hal.buttons import Button
@@ -15,7 +16,7 @@ def describe(view: views.View) -> str:
         case views.Busy():
             return view.doing
         case views.Ready():
-            return "Ready: start begins an exam"
+            return ". ".join(filter(None, ["Ready: start begins an exam", view.news]))
         case views.Contact():
             return f"Electrodes: {view.advice}"
         case views.Prompt(repeat_because=None):
@@ -27,7 +28,22 @@ def describe(view: views.View) -> str:
         case views.Outcome(stored=False):
             return "Saving"
         case views.Outcome():
-            return f"Exam {view.exam_id}: {view.result.verdict}"
+            ended = " (interrupted)" if view.interrupted else ""
+            offer = ". Start copies it to the stick" if view.start_copies else ""
+            return f"Exam {view.exam_id}{ended}: {view.result.verdict}{offer}"
+        case views.Notice():
+            return f"{view.title}: {view.text}"
+        case views.Menu():
+            return f"Menu: {view.items[view.chosen]}. Start chooses it; stop goes on"
+        case views.Earlier():
+            return (
+                f"Earlier exam {view.exam_id}: {view.result.verdict if view.result else view.note}"
+            )
+        case views.DateEntry():
+            return (
+                "Date: {}-{:02}-{:02} {:02}:{:02} UTC".format(*view.parts)
+                + f", part {view.chosen + 1}"
+            )
         case views.Fault():
             return f"{view.cause}: {view.remedy}"
         case views.ExportOffer():
@@ -38,23 +54,33 @@ def describe(view: views.View) -> str:
             return "The stick is safe to remove"
 
 
-def status(view: views.View) -> dict[str, Any]:
+def status(panel: Panel) -> dict[str, Any]:
+    view = panel.view
     return {
         "state": view.state,
         "message": describe(view),
         **{key: getattr(view, key, None) for key in ("run", "seconds_left", "ckc")},
         "exam": view.exam_id if isinstance(view, views.Outcome) else None,
         "verdict": view.result.verdict if isinstance(view, views.Outcome) else None,
+        "label": view.result.label if isinstance(view, views.Outcome) else panel.label.text,
+        "caption": panel.label.caption,
     }
 
 
-def answer(panel: Panel, word: str) -> dict[str, Any]:
+def answer(panel: Panel, line: str) -> dict[str, Any]:
     """A press is answered once the box has moved on, so that a script does not press twice."""
+    word, _, text = line.partition(" ")
+    if word == "label":
+        try:
+            panel.label.give(text)
+        except InputError as error:
+            return {"error": str(error)}
+        return status(panel) | {"label": panel.label.text}
     if word in tuple(Button):
         before, until_s = describe(panel.view), time.monotonic() + _REACTION_S
         panel.press(Button(word))
         while describe(panel.view) == before and time.monotonic() < until_s:
             time.sleep(0.01)
     elif word != "status":
-        return {"error": "the commands are status, start and stop"}
-    return status(panel.view)
+        return {"error": "the commands are status, start, stop, cancel and label"}
+    return status(panel)

@@ -78,9 +78,9 @@ class SimBox(Box):
         if isinstance(self.panel.view, Running):
             self.infant.holding = self.panel.view.run
 
-    def push(self, pin: int) -> None:
+    def push(self, pin: int, seconds: float = 0.06) -> None:
         """Holds a button down for as long as a finger does."""
-        release_s = self.clock.now() + 0.06
+        release_s = self.clock.now() + seconds
         self.pins.drive(pin, False)
 
         def release() -> float | None:

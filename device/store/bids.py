@@ -1,6 +1,5 @@
 """Stored exams as a BIDS-EEG data set. The box knows no patients, so each exam is a subject."""
 
-import json
 import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ from device.files import to_json, write_whole
 from device.formats.correction import Correction
 from device.formats.opening import open_source
 from device.formats.reader import Reading
-from device.store.folder import ExamFolder
+from device.store.folder import ExamFolder, Folder
 
 _DESCRIPTION = {
     "Name": "ckcbox exams",
@@ -44,8 +43,8 @@ def _tsv(rows: Iterable[Sequence[object]]) -> bytes:
     return "".join("\t".join(map(str, row)) + "\n" for row in rows).encode()
 
 
-def export_bids(exams: Iterable[ExamFolder], root: Path) -> int:
-    """Adds the exams that are not there yet, and returns their number."""
+def export_bids(exams: Iterable[Folder], root: Path) -> tuple[int, dict[str, str]]:
+    """Adds the exams that are not there yet, and returns their number and any damage."""
     description = root / "dataset_description.json"
     if not description.exists():
         if any(not path.name.startswith(".") for path in root.iterdir()):
@@ -54,18 +53,31 @@ def export_bids(exams: Iterable[ExamFolder], root: Path) -> int:
             )
         write_whole(description, to_json(_DESCRIPTION).encode())
         write_whole(root / "README", _README.encode())
-    added = 0
+    added, problems = 0, {}
     for exam in exams:
-        subject = "sub-" + "".join(c for c in exam.path.name if c.isalnum())
-        if exam.runs() and not (root / subject).exists():
-            partial = root / f".incomplete-{subject}"
-            shutil.rmtree(partial, ignore_errors=True)
-            (partial / "eeg").mkdir(parents=True)
-            for name, path in exam.runs().items():
-                _write_run(exam, name, path, partial / "eeg" / f"{subject}_task-{name}")
-            partial.rename(root / subject)
-            added += 1
-    return added
+        if exam.damage:
+            problems[exam.path.name] = exam.damage
+        try:
+            added += isinstance(exam, ExamFolder) and _add(exam, root)
+        except (InputError, KeyError, TypeError) as error:
+            problems[exam.path.name] = f"{exam.damage or error}, so it is left out"
+    return added, problems
+
+
+def _add(exam: ExamFolder, root: Path) -> bool:
+    subject = "sub-" + "".join(c for c in exam.id if c.isascii() and c.isalnum())
+    if not exam.runs() or (root / subject).exists():
+        return False
+    partial = root / f".incomplete-{subject}"
+    shutil.rmtree(partial, ignore_errors=True)
+    (partial / "eeg").mkdir(parents=True)
+    try:
+        for name, path in exam.runs().items():
+            _write_run(exam, name, path, partial / "eeg" / f"{subject}_task-{name}")
+        partial.rename(root / subject)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+    return True
 
 
 def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
@@ -104,8 +116,7 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
     inflate_s = stimulus["duty"] / stimulus["rate_hz"]
     events = [(onset_s, inflate_s, "inflation") for onset_s in run.onsets_s.tolist()]
     events += [(start_s, end_s - start_s, "BAD_lost") for start_s, end_s in run.excluded_s]
-    result = exam.path / "result.json"
-    channels = json.loads(result.read_bytes())["runs"][name]["channels"] if result.exists() else {}
+    channels = exam.stored_result().get("runs", {}).get(name, {}).get("channels", {})
     bad = {f"EEG {electrode}" for electrode, channel in channels.items() if channel["bad"]}
     correction = Correction.marked_in(reading.source)
     channel_rows = [

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from device.files import sync_folder, write_whole
 from device.store.checksums import SUMS, checksums, open_plain
-from device.store.folder import MANIFEST, ExamFolder
+from device.store.folder import MANIFEST, Folder
 from device.store.store import Store
 from device.store.summary import summary_csv
 from hal.errors import HardwareError
@@ -75,7 +75,7 @@ def _holds(path: Path, content: bytes) -> bool:
 
 @dataclass(frozen=True)
 class _Copy:
-    exam: ExamFolder
+    exam: Folder
     names: list[str]
     sums: str
     target: Path
@@ -158,7 +158,7 @@ def _other_data() -> ExportError:
     return ExportError("The stick gave back other data", "it is failing; use another")
 
 
-def _place(exam: ExamFolder, folder: Path, medium: Medium) -> _Copy:
+def _place(exam: Folder, folder: Path, medium: Medium) -> _Copy:
     """Finds the exam's copy, or makes one. A changed or damaged one is not ours to overwrite."""
     with _from_the_card():
         names = exam.files()

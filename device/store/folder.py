@@ -14,8 +14,8 @@ from typing import Any
 
 from device import __version__
 from device.errors import InputError
-from device.files import sync_folder, to_json, write_whole
-from device.formats.bdf_writer import repair
+from device.files import to_json, write_whole
+from device.formats.bdf_writer import is_whole, repair
 from device.formats.opening import open_source
 from device.formats.reader import Options, Reading
 from device.report.about import About
@@ -26,35 +26,86 @@ from dsp import Recording, profiles
 from dsp.criteria import Criteria
 from dsp.head.montage import HANDS
 from dsp.head.operator import operator_for
-from dsp.results import ROLES, ExamResult
+from dsp.results import ROLES, ExamResult, Verdict
 from hal.clock import Clock
 
 FORMAT = 1
 _FAT_NAME = re.compile(r"\w[\w .-]*\w", re.ASCII)
 MANIFEST = "exam.json"
-RECORDING, COMPLETE, INTERRUPTED = "recording", "complete", "interrupted"
+RECORDING, COMPLETE, INTERRUPTED, DAMAGED = "recording", "complete", "interrupted", "damaged"
+CANCELLED, ABANDONED = "cancelled", "abandoned"  # as COMPLETE, these say how the runs ended
+_INTERRUPTIONS = {CANCELLED: " by holding stop", ABANDONED: ", as nobody answered a prompt"}
+_REQUIRED = {"id": str, "state": str, "started": str, "operator": str, "warnings": list}
+_OPTIONAL = {"order": list, "sizes": dict, "contact": dict, "recoveries": int}
+_ALWAYS_WRITTEN = (RESULT, "result.png", "channels.csv", "parcels.csv")
 _SIMULATED = "This exam is simulated: no baby was recorded"
 
 
-class ExamFolder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+class Folder:
+    """What any folder among the exams can tell. One with no readable manifest is only this."""
+
+    def __init__(self, path: Path, damage: str | None = None) -> None:
+        self.path, self.id, self._damage = path, path.name, damage
+        self.manifest: dict[str, Any] = {}
+
+    @property
+    def damage(self) -> str | None:
+        """What is wrong with its files, if anything."""
+        return self._damage
+
+    @property
+    def state(self) -> str:
+        return str(self.manifest.get("state", DAMAGED))
+
+    @property
+    def label(self) -> str | None:
+        return str(self.manifest.get("label") or "") or None
+
+    def stored_result(self) -> dict[str, Any]:
+        """Empty where there is none that can be read."""
+        with suppress(OSError, ValueError, RecursionError, KeyError, TypeError, AttributeError):
+            result = json.loads((self.path / RESULT).read_bytes())
+            if all(Verdict(each["verdict"]) for each in (result, *result["runs"].values())):
+                return dict(result)
+        return {}
+
+    def files(self) -> list[str]:
+        """The plain files whose names any stick can hold."""
+        paths = (path for path in self.path.iterdir() if path.is_file() and not path.is_symlink())
+        return sorted(
+            path.name for path in paths if _FAT_NAME.fullmatch(path.name) and path.name != SUMS
+        )
+
+
+class ExamFolder(Folder):
+    def __init__(self, path: Path, damage: str | None = None) -> None:
+        super().__init__(path, damage)
         try:
-            self.manifest: dict[str, Any] = json.loads((path / MANIFEST).read_bytes())
-            if self.manifest["format"] > FORMAT:
-                raise InputError(f"A later release stored {path}. Upgrade ckcbox to open it.")
-            self.id = str(self.manifest["id"])
-            self.criteria = Criteria(**self.manifest["settings"]["analysis"])
-            profile = self.manifest["settings"]["exam"].get("profile", profiles.DEFAULT)
-            rate_hz = float(self.manifest["settings"]["stimulus"]["rate_hz"])
-            paced = not profiles.named(
-                profile
-            ).needs.triggers  # otherwise the triggers give the rate
-            self.options = Options(profile=profile, rate_hz=rate_hz if paced else None)
-        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+            self.manifest = json.loads((path / MANIFEST).read_bytes())
+            is_later = self.manifest["format"] > FORMAT
+            if not is_later:
+                self._interpret()
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(
                 f"{path} has no readable {MANIFEST}. Name its runs with --right and --left."
             ) from error
+        if is_later:
+            raise InputError(f"A later release stored {path}. Upgrade ckcbox to open it.")
+
+    def _interpret(self) -> None:
+        manifest = self.manifest
+        if not all(isinstance(manifest[key], kind) for key, kind in _REQUIRED.items()):
+            raise TypeError
+        if not all(isinstance(manifest.get(key, kind()), kind) for key, kind in _OPTIONAL.items()):
+            raise TypeError
+        if manifest["state"] not in (RECORDING, COMPLETE, INTERRUPTED):
+            raise ValueError
+        self.id, settings = manifest["id"], manifest["settings"]
+        self.criteria = Criteria(**settings["analysis"])
+        profile = settings["exam"].get("profile", profiles.DEFAULT)
+        rate_hz = float(settings["stimulus"]["rate_hz"])
+        paced = not profiles.named(profile).needs.triggers  # otherwise the triggers give the rate
+        self.options = Options(profile=profile, rate_hz=rate_hz if paced else None)
 
     @classmethod
     def create(
@@ -82,13 +133,39 @@ class ExamFolder:
         return cls(path)
 
     @property
-    def state(self) -> str:
-        return str(self.manifest["state"])
+    def damage(self) -> str | None:
+        if self._damage or self.state == RECORDING:
+            return self._damage
+        sizes = self.manifest.get("sizes", {})
+        if self.state == COMPLETE and not sizes:  # release 0.1.0 noted none
+            runs = (f"{name}.bdf" for name in self.stored_result().get("runs", ()))
+            sizes = dict.fromkeys([*_ALWAYS_WRITTEN, *runs])
+        for name in {*sizes, *self.files()} - {MANIFEST}:
+            if not (path := self.path / name).is_file():
+                return f"{name} is missing"
+            cut = path.suffix == ".bdf" and sizes.get(name) is None and not is_whole(path)
+            if cut or sizes.get(name) not in (None, path.stat().st_size):
+                return f"{name} has been cut short or changed"
+        if self.manifest.get("verdict") and not self.stored_result():
+            return f"{RESULT} cannot be read"
+        return None
 
     @property
     def about(self) -> About:
-        started = str(self.manifest["started"])[:16].replace("T", " ")
-        return About(self.id, f"Recorded {started} UTC", self.manifest["settings"])
+        started = self.manifest["started"][:16].replace("T", " ")
+        contact = self.manifest.get("contact", {})
+        return About(self.id, f"Recorded {started} UTC", self.manifest["settings"], contact)
+
+    def note(self, **values: object) -> None:
+        """Adds to the manifest."""
+        self.manifest |= values
+        write_whole(self.path / MANIFEST, to_json(self.manifest).encode())
+
+    def relabel(self, label: str | None) -> None:
+        warnings = self.manifest["warnings"]
+        if self.label and self.runs():
+            warnings = [*warnings, f"The study code was {self.label!r} when the exam began"]
+        self.note(label=label, warnings=warnings)
 
     def runs(self) -> dict[str, Path]:
         paths = {name: self.path / f"{name}.bdf" for name in ROLES}
@@ -96,15 +173,14 @@ class ExamFolder:
 
     def attempts(self) -> list[tuple[str, Path]]:
         """Every recording, in the order in which they were made."""
-        found = []
+        paths = {}
         for name in ROLES:
-            earlier = self.path.glob(f"{name}-attempt-*.bdf")
-            paths = [
-                *sorted(earlier, key=lambda p: (len(p.name), p.name)),
-                self.path / f"{name}.bdf",
-            ]
-            found += [(name, path) for path in paths if path.exists()]
-        return found
+            earlier = sorted(
+                self.path.glob(f"{name}-attempt-*.bdf"), key=lambda p: (len(p.name), p)
+            )
+            paths[name] = [*earlier, *self.path.glob(f"{name}.bdf")]
+        order = [*self.manifest.get("order", []), *(name for name in ROLES for _ in paths[name])]
+        return [(name, paths[name].pop(0)) for name in order if name in ROLES and paths[name]]
 
     def read(self, path: Path) -> Recording:
         return Reading(open_source(path), self.options).recording()
@@ -122,58 +198,52 @@ class ExamFolder:
             path.rename(kept)
             for log in self.path.glob(f"{name}-edges.csv"):
                 log.rename(self.path / f"{kept.stem}-edges.csv")
-            sync_folder(self.path)
+        self.note(order=[*self.manifest.get("order", []), name])  # this syncs the folder too
         return path
 
     def with_warnings(self, result: ExamResult) -> ExamResult:
         """Adds what the folder knows and the recordings do not."""
-        skipped = [f"{name}: not recorded" for name in HANDS if name not in result.runs]
-        if self.state == INTERRUPTED:
-            skipped.append("This exam was interrupted")
-        return replace(result, warnings=(*self.manifest["warnings"], *skipped, *result.warnings))
+        own = [f"{name}: not recorded" for name in HANDS if name not in result.runs]
+        ended, lacks = self.manifest.get("ended"), result.lacks
+        if self.state != COMPLETE and ended != COMPLETE:
+            own.append(f"This exam was interrupted{_INTERRUPTIONS.get(str(ended), '')}")
+            lacks = lacks or "The exam was interrupted: repeat it"
+        warnings = (*self.manifest["warnings"], *own, *result.warnings)
+        return replace(result, warnings=warnings, lacks=lacks, label=self.label)
 
     def changes(self, result: ExamResult) -> list[str]:
-        """Where this result's verdicts are not the stored ones."""
+        """Where the files, or this result's verdicts, are not the stored ones."""
+        stored = self.stored_result().get("runs", {})
         before = {"the exam": self.manifest.get("verdict")}
-        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            stored = json.loads((self.path / RESULT).read_bytes())["runs"]
-            before |= {name: run["verdict"] for name, run in stored.items()}
-        now = {"the exam": result.verdict} | {
-            name: run.verdict for name, run in result.runs.items()
-        }
-        return [
+        before |= {name: run["verdict"] for name, run in stored.items()}
+        now = {"the exam": result.verdict} | {n: run.verdict for n, run in result.runs.items()}
+        changes = [
             f"The stored verdict of {name} is {verdict}, and this analysis differs: {now[name]}"
             for name, verdict in before.items()
-            if verdict and now.get(name, verdict) != verdict
+            if verdict and before["the exam"] and now.get(name, verdict) != verdict
         ]
+        return [f"This exam is damaged: {self.damage}", *changes] if self.damage else changes
 
-    def complete(self, result: ExamResult) -> None:
-        save_result(result, self.path, self.id)
-        try:
-            save_report(result, self.path, self.about)
-        except OSError:
-            raise
-        except Exception:  # `ckcbox analyze --out` can draw it again; the exam cannot be redone
-            logging.getLogger(__name__).exception("Cannot draw the report of %s", self.id)
-        self.manifest["verdict"] = result.verdict
-        self._set_state(COMPLETE)
+    def close(self, result: ExamResult | None) -> None:
+        """The manifest comes last: until it does, the next start does all this again."""
+        if result:
+            save_result(result, self.path, self.id)
+            try:
+                save_report(result, self.path, self.about)
+            except OSError:
+                raise
+            except Exception:  # `ckcbox analyze --out` can draw it again; the exam cannot be redone
+                logging.getLogger(__name__).exception("Cannot draw the report of %s", self.id)
+        self.note(
+            state=COMPLETE if result and self.manifest.get("ended") == COMPLETE else INTERRUPTED,
+            verdict=result.verdict if result else None,
+            sizes={n: (self.path / n).stat().st_size for n in self.files() if n != MANIFEST},
+        )
 
-    def interrupt(self) -> None:
+    def repair(self) -> None:
         """Keeps all that reached the disk, in files that open."""
         for leftover in self.path.glob(".*.part"):
             leftover.unlink()
         for run in self.path.glob("*.bdf"):
             if not repair(run):
                 run.unlink()  # it holds not one sample
-        self._set_state(INTERRUPTED)
-
-    def files(self) -> list[str]:
-        """The plain files whose names any stick can hold."""
-        paths = (path for path in self.path.iterdir() if path.is_file() and not path.is_symlink())
-        return sorted(
-            path.name for path in paths if _FAT_NAME.fullmatch(path.name) and path.name != SUMS
-        )
-
-    def _set_state(self, state: str) -> None:
-        self.manifest["state"] = state
-        write_whole(self.path / MANIFEST, to_json(self.manifest).encode())

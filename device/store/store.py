@@ -7,7 +7,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,14 +15,16 @@ from device.errors import InputError
 from device.files import sync_folder, to_json, write_whole
 from device.settings import Settings
 from device.store.checksums import checksums
-from device.store.folder import RECORDING, ExamFolder
-from dsp.results import ROLES
+from device.store.folder import MANIFEST, RECORDING, ExamFolder, Folder
+from dsp.results import ROLES, ExamResult
 from hal.clock import Clock
 from hal.errors import HardwareError
 
 _RESERVE_BYTES = 50_000_000
 _EXAM_ID = re.compile(r"(\d{5,})-[0-9a-f]{6}")
 _DATE_WARNING = "The box's clock was not set, so the date and time may be wrong"
+_MOST_RECOVERIES = 3
+Analyse = Callable[[ExamFolder], ExamResult]
 log = logging.getLogger(__name__)
 
 
@@ -30,6 +32,28 @@ def exam_bytes(settings: Settings, fs: int) -> int:
     """Enough for every run twice over."""
     per_second = 3 * (len(settings.amplifier.cap) + 4) * fs + 1000
     return round(2 * len(ROLES) * (settings.exam.run_seconds + 5) * per_second)
+
+
+def _number(path: Path) -> int:
+    return int(match[1]) if (match := _EXAM_ID.fullmatch(path.name)) else 0
+
+
+def _opened(path: Path) -> Folder:
+    try:
+        exam = ExamFolder(path)
+    except InputError as error:
+        return Folder(path, f"{MANIFEST} cannot be read" if error.__cause__ else str(error))
+    return exam if exam.id == path.name else ExamFolder(path, f"it was renamed to {path.name}")
+
+
+def _analysed(exam: ExamFolder, analyse: Analyse) -> ExamResult | None:
+    """An exam whose analysis kills the process must not do so at every start."""
+    exam.note(recoveries=exam.manifest.get("recoveries", 0) + 1)
+    try:
+        return analyse(exam) if exam.manifest["recoveries"] <= _MOST_RECOVERIES else None
+    except Exception:
+        log.exception("Cannot analyse %s", exam.path)
+        return None
 
 
 class Store:
@@ -64,21 +88,16 @@ class Store:
             return not free
 
     def _paths(self) -> list[Path]:
-        """Oldest first."""
+        """Oldest first, after any that were renamed."""
         paths = self._exams.iterdir() if self._exams.is_dir() else ()
-        found = [path for path in paths if _EXAM_ID.fullmatch(path.name)]
-        return sorted(found, key=lambda path: (len(path.name), path.name))
+        found = [path for path in paths if path.is_dir() and not path.name.startswith(".")]
+        return sorted(found, key=lambda path: (_number(path), path.name))
 
-    def exams(self) -> list[ExamFolder]:
-        folders = []
-        for path in self._paths():
-            try:
-                folders.append(ExamFolder(path))
-            except InputError as error:
-                log.warning("%s", error)
-        return folders
+    def exams(self) -> list[Folder]:
+        """Every one, however damaged."""
+        return [_opened(path) for path in self._paths()]
 
-    def ended(self) -> list[ExamFolder]:
+    def ended(self) -> list[Folder]:
         return [exam for exam in self.exams() if exam.state != RECORDING]
 
     def _identity(self) -> tuple[str, int, str]:
@@ -115,7 +134,7 @@ class Store:
     def new_exam(self, settings: Settings, clock: Clock, simulated: bool) -> ExamFolder:
         """A counter orders the ids, whatever the date; a random part keeps boxes apart."""
         box_id, number, last_started = self._identity()
-        number = 1 + max([number, *(int(path.name.split("-")[0]) for path in self._paths())])
+        number = 1 + max([number, *map(_number, self._paths())])
         started = clock.date().isoformat(timespec="seconds")
         self._save_identity(box_id, number, started)
         warnings = [] if clock.date_is_set() and started >= last_started else [_DATE_WARNING]
@@ -128,16 +147,23 @@ class Store:
         sync_folder(self.path)
         return ExamFolder(self._exams / exam_id)
 
-    def close_unfinished(self) -> None:
-        """Only while nothing records: the caller holds the service's lock."""
+    def close_unfinished(self, analyse: Analyse | None = None) -> list[Folder]:
+        """Returns those that hold a recording. The caller holds the service's lock."""
+        closed: list[Folder] = []
         for exam in self.exams():
-            if exam.state == RECORDING:
+            if isinstance(exam, ExamFolder) and exam.state == RECORDING:
                 try:
-                    exam.interrupt()
+                    exam.repair()
+                    if exam.attempts():
+                        exam.close(_analysed(exam, analyse) if analyse else None)
+                        closed.append(exam)
+                    else:
+                        self._remove(exam)
                 except OSError as error:  # the next start tries again
                     log.warning("Cannot close %s: %s", exam.path, error)
+        return closed
 
-    def record_export(self, exam: ExamFolder, verified_sums: str) -> None:
+    def record_export(self, exam: Folder, verified_sums: str) -> None:
         self._receipts.mkdir(exist_ok=True)
         write_whole(self._receipts / exam.path.name, verified_sums.encode())
 
@@ -147,20 +173,24 @@ class Store:
     def not_exported(self) -> list[Path]:
         return [path for path in self._paths() if not self.is_exported(path)]
 
-    def removable(self) -> list[ExamFolder]:
-        """Exams that are, byte for byte, what was read back from a stick."""
+    def removable(self) -> list[Folder]:
+        """Whole exams that are, byte for byte, what was read back from a stick."""
         return [
             exam
             for exam in self.ended()
             if self.is_exported(exam.path)
+            and not exam.damage
             and (self._receipts / exam.path.name).read_text() == checksums(exam.path, exam.files())
             and len(exam.files()) == len(list(exam.path.iterdir()))
         ]
 
-    def remove_exported(self, exam: ExamFolder) -> None:
+    def remove_exported(self, exam: Folder) -> None:
+        self._remove(exam)
+        (self._receipts / exam.path.name).unlink()
+
+    def _remove(self, exam: Folder) -> None:
         """Renamed first, so that a half-removed exam is never listed."""
         doomed = self._exams / ".removing"
         shutil.rmtree(doomed, ignore_errors=True)
         exam.path.rename(doomed)
         shutil.rmtree(doomed)
-        (self._receipts / exam.path.name).unlink()

@@ -13,7 +13,7 @@ _MEASURES = ("verdict", "ckc", "si", "peak_channel", "seconds_to_verdict")
 _HEADER = (
     *("id", "folder", "started", "state", "verdict", "control"),
     *(f"{hand}_{measure}" for hand in ("right", "left") for measure in _MEASURES),
-    "warnings",
+    *("warnings", "label"),
 )
 _LARGEST_JSON = 4_000_000
 
@@ -45,6 +45,7 @@ def _row(folder: Path) -> list[object]:
         _at(result, "runs", "control", "verdict"),
         *(_at(result, "runs", hand, name) for hand in ("right", "left") for name in _MEASURES),
         "; ".join(map(str, warnings)) if isinstance(warnings, list) else "",
+        _at(manifest, "label"),
     ]
 
 

@@ -48,7 +48,7 @@ def verdicts(result):
 def test_a_stopped_repeat_does_not_withdraw_interference(tmp_path, ckcbox, seconds):
     bed = Bedside(tmp_path, 40, "pickup")
     wires_moved = bed.box.infant._evoked.clear
-    path, result = play(bed, "run", wires_moved, seconds, "skip", "run", "skip", "skip")
+    path, result = play(bed, "run", wires_moved, seconds, "skip", "run", "skip", "skip", "skip")
     assert verdicts(result) == ["inconclusive", "interference", "inconclusive"]
     assert result["runs"]["control"]["attempts"] == 2
     assert ckcbox.json("analyze", path) == result

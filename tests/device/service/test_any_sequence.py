@@ -19,6 +19,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from device.exam import panel
 from device.request import Request
 from device.scenarios import SCENARIOS, Scenario
 from device.screens import views
@@ -28,6 +29,7 @@ from stim.keeper import INFLATION_LIMIT_S
 from tests.bedside import Bedside
 
 RUN_S = 21
+PATIENCE_S = 70  # in place of 15 minutes, which another test waits for
 # Stronger than the demo's, so that runs this short can pass.
 INFANTS = SCENARIOS | {
     "healthy": Scenario({"right": 15, "left": 15}),
@@ -78,6 +80,7 @@ class Ward(RuleBasedStateMachine):
             shutil.copytree(old.bed.store.path, folder / "data")
             old.close()
         self.bed = Bedside(folder, RUN_S, self.scenario, seed=seed)
+        self.bed.box.panel.has_screen = bool(seed % 2)
         self.box, self.remote = self.bed.box, Remote(self.bed)
         self.wait(4)
 
@@ -98,12 +101,34 @@ class Ward(RuleBasedStateMachine):
         if button == "stop" and was_running:
             assert not self.box.pins.read(self.bed.settings.pins.valve)
 
-    @rule(runs=st.integers(1, 4), seconds=st.sampled_from([25, 25, 25, 19, 12]))
+    @rule(runs=st.integers(1, 5), seconds=st.sampled_from([25, 25, 25, 19, 12]))
     def do_as_asked(self, runs, seconds):
         for _ in range(runs):
             self.press("start", 1)
             self.wait(seconds)
             self.check_the_screen()
+
+    @rule()
+    def hold_stop(self):
+        self.box.push(self.bed.settings.pins.stop_button, 2.5)
+        self.wait(6)
+        assert not isinstance(self.bed.view, views.Running | views.Prompt)
+
+    @rule()
+    def walk_away(self):
+        """Whatever was going on, the next baby finds no open exam and no code."""
+        self.wait(RUN_S + 35 + PATIENCE_S)
+        assert not [exam for exam in self.bed.store.exams() if exam.state == "recording"]
+        assert not isinstance(self.bed.view, views.Contact | views.Browsing)
+        assert self.box.panel.label.text is None
+
+    @rule(text=st.text(max_size=5))
+    def scan(self, text):
+        self.box.panel.label.give(text)
+
+    @rule()
+    def move_the_stick(self):
+        shutil.rmtree(self.bed.stick) if self.bed.stick.exists() else self.bed.stick.mkdir()
 
     @rule(seconds=st.sampled_from([0.3, 5]))
     def amplifier_drops_out(self, seconds):
@@ -139,8 +164,9 @@ class Ward(RuleBasedStateMachine):
         if self.remote:
             self.remote.close()
             for exam in self.bed.store.exams():
-                if exam.state == "complete":
-                    self.check(stored := json.loads((exam.path / "result.json").read_text()))
+                assert not exam.damage
+                if exam.state != "recording":
+                    self.check(stored := exam.stored_result())
                     again = result_to_dict(Request(exam=exam.path).analyze())
                     assert json.loads(json.dumps(again)) == stored
                     attempts = sum(run["attempts"] for run in stored["runs"].values())
@@ -152,6 +178,7 @@ class Ward(RuleBasedStateMachine):
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_no_sequence_earns_a_pass_or_leaves_the_balloon_full(monkeypatch, scenario):
     monkeypatch.setitem(SCENARIOS, scenario, INFANTS[scenario])
+    monkeypatch.setattr(panel, "PATIENCE_S", PATIENCE_S)
     seen = set()
     quick = settings(
         max_examples=8,

@@ -1,0 +1,74 @@
+"""How a run is going, for the screen."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+from device.formats.reader import read_recording
+from device.screens.views import Running
+from device.settings import Settings, on_the_box
+from dsp.verdict.engine import ResponseEngine
+from dsp.verdict.engine_finding import has_ckc, live_advice
+from dsp.verdict.findings import Task
+
+_SLOW_EVERY_S = 10  # for what costs more than the rest of a run
+
+
+class Progress:
+    """Its view changes once a second, so that the screen is drawn no more often."""
+
+    def __init__(
+        self, settings: Settings, task: Task, engine: ResponseEngine, path: Path, total_s: float
+    ) -> None:
+        self._settings, self._task, self._engine = settings, task, engine
+        self._path, self._total_s = path, total_s
+        self._box = on_the_box(settings.exam.profile)
+        self._worker = ThreadPoolExecutor(1)
+        self._job: Future[None] | None = None
+        self._view: Running | None = None
+        self._ckc: float | None = None
+        self._advice: str | None = None
+        self._slow_s = 0.0
+
+    def view(self, elapsed_s: float, cue: bool | None = None) -> Running:
+        engine, whole_s = self._engine, min(int(elapsed_s), self._total_s)
+        seconds_left = round(self._total_s - whole_s)
+        if self._view and (self._view.seconds_left, self._view.cue) == (seconds_left, cue):
+            return self._view
+        if elapsed_s >= self._slow_s + _SLOW_EVERY_S:
+            self._slow_s = elapsed_s
+            self._do_the_slow_part()
+        if self._box.sequential and has_ckc(engine):
+            self._ckc = float((engine.curves[-1] * ~engine.screening.bad_for_run).max())
+        found = self._box.sequential and engine.detector.first_found is not None
+        shares = (engine.swings_uv() / self._task.criteria.reject_uv).round(2).tolist()
+        self._view = Running(
+            run=self._task.name,
+            share_done=whole_s / self._total_s,
+            seconds_left=seconds_left,
+            ckc=None if self._ckc is None else round(self._ckc, 2),
+            profile=self._settings.exam.profile,
+            cue=cue,
+            found=found,
+            loose=engine.bad_electrodes,
+            advice=None if found else self._advice,
+            noise=dict(zip(engine.electrodes, shares, strict=True)),
+        )
+        return self._view
+
+    def _do_the_slow_part(self) -> None:
+        if self._box.sequential:
+            self._advice = live_advice(self._engine)
+        elif self._job is None or self._job.done():
+            self._job = self._worker.submit(self._measure_so_far)
+
+    def _measure_so_far(self) -> None:
+        """In a thread, so that the cue keeps its time. The file is whole after every second."""
+        if self._box.live_ckc:
+            rate_hz = self._settings.stimulus.rate_hz if self._box.by_hand else None
+            so_far = read_recording(
+                self._path, profile=self._settings.exam.profile, rate_hz=rate_hz
+            )
+            self._ckc = self._box.live_ckc(so_far, self._task)
+
+    def close(self) -> None:
+        self._worker.shutdown()
