@@ -62,3 +62,23 @@ def test_a_raw_object_and_its_fif_file(tmp_path):
     for run in map(read_recording, (raw, tmp_path / "run_raw.fif")):
         assert_is_the_run(run)
         assert np.ravel(run.excluded_s) == pytest.approx([3, 5], abs=1e-3)
+
+
+def test_any_of_brainvisions_three_files_will_do(tmp_path):
+    names = [*RUN.electrodes, "Trigger"]
+    channels = "".join(f"Ch{n}={name},,1,µV\n" for n, name in enumerate(names, 1))
+    np.array([*RUN.eeg_uv, LINE], "<f4").T.tofile(tmp_path / "run.eeg")
+    (tmp_path / "run.vmrk").write_text(
+        "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+    )
+    with pytest.raises(ValueError, match=r"Put run\.vhdr beside it"):
+        read_recording(tmp_path / "run.vmrk")
+    (tmp_path / "run.vhdr").write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nCodepage=UTF-8\n"
+        "DataFile=run.eeg\nMarkerFile=run.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
+        "NumberOfChannels=20\nSamplingInterval=4000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n"
+        f"[Channel Infos]\n{channels}",
+        "utf-8",
+    )
+    for suffix in ("vhdr", "eeg", "vmrk"):
+        assert_is_the_run(read_recording(tmp_path / f"run.{suffix}"))
