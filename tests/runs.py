@@ -9,7 +9,7 @@ from device.scenarios import Scenario
 from device.sim.infant import ModelledBackground, VirtualInfant
 from dsp import Recording
 from dsp.head import montage
-from dsp.prepare.triggers import find_onsets
+from dsp.prepare.trigger_lines import find_onsets
 from stim.schedule import make_schedule
 
 

@@ -72,14 +72,15 @@ def corrected(source: Source) -> Source:
     """A file that says nothing of its amplifier is left as it is."""
     correction = Correction.marked_in(source)
 
-    def load(signal: Signal) -> FloatArray:
+    def read(signal: Signal, first: int, end: int) -> FloatArray:
+        """From the start, as the box's own filter ran."""
         electrode = signal.label.removeprefix(marks.EEG)
-        return Corrector(correction, electrode, signal.fs).feed(signal.load())
+        return Corrector(correction, electrode, signal.fs).feed(signal.load(0, end))[first:]
 
     if correction == Correction():
         return source
     signals = (
-        replace(signal, load=partial(load, signal))
+        replace(signal, read=partial(read, signal))
         if signal.label.startswith(marks.EEG)
         else signal
         for signal in source.signals

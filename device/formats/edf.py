@@ -6,22 +6,22 @@ and annotations that hold a good recording.
 
 import math
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from device.errors import InputError
+from device.formats.edf_timeline import Timeline, overlaps
 from device.formats.source import (
-    LONGEST_GAP_S,
     MOST_SAMPLES,
     MOST_SIGNALS,
     Annotation,
     Signal,
     Source,
-    spread_out,
+    mostly_gaps,
 )
 from device.formats.text import decode_field
 from dsp.arrays import FloatArray
@@ -31,7 +31,11 @@ _FIELDS = {
     **{"digital_low": 8, "digital_high": 8, "filters": 80, "samples": 8, "reserved": 32},
 }
 _TAL = re.compile(rb"([+-][\d.]{1,40})(?:\x15([\d.]{0,40}))?\x14([^\0]*)")
+# Nihon Kohden starts the next list without closing the last with a NUL.
+_UNCLOSED = re.compile(rb"(?<=\x14)(?=[+-][\d.]{1,40}(?:\x15[\d.]{0,40})?\x14[^\0])")
 _MOST_ANNOTATIONS = 2_000_000
+_MAPPED_BYTES = 1 << 23
+_NOTED_DRIFT_S = 0.05
 Bytes = NDArray[np.uint8]
 
 
@@ -66,7 +70,9 @@ def _read_header(path: Path) -> _Header:
     with path.open("rb") as file:
         fixed = file.read(256)
         count, record_s = _number(fixed[252:256]), _number(fixed[244:252])
-        if not (count >= 1 and count.is_integer() and 0 <= record_s <= 86_400):
+        if not (
+            count >= 1 and count.is_integer() and (record_s == 0 or 1e-6 <= record_s <= 86_400)
+        ):
             raise damaged("no number of signals, or no record length")
         if count > MOST_SIGNALS:
             raise InputError(f"{path} has {count:.0f} signals. Export at most {MOST_SIGNALS}.")
@@ -89,10 +95,35 @@ def _read_header(path: Path) -> _Header:
     )
 
 
+class _Records:
+    """The file's data. A few records are mapped at a time, so that it never stays in memory."""
+
+    def __init__(self, path: Path, header: _Header) -> None:
+        self._path, self._header = path, header
+        self._offset = 256 * (len(header.signals) + 1)
+        self._ends = (header.width * np.cumsum([0, *header.samples])).tolist()
+        self.in_file: int = (path.stat().st_size - self._offset) // self._ends[-1]
+
+    def _blocks(self, index: int, first: int, end: int) -> Iterator[Bytes]:
+        size = self._ends[-1]
+        step = max(_MAPPED_BYTES // size, 1)
+        for at in range(first, end, step):
+            shape = min(step, end - at), size
+            data = np.memmap(self._path, np.uint8, "r", self._offset + at * size, shape)
+            yield np.array(data[:, self._ends[index] : self._ends[index + 1]])
+
+    def texts(self, index: int, records: int) -> Iterator[bytes]:
+        return (row.tobytes() for block in self._blocks(index, 0, records) for row in block)
+
+    def digital(self, index: int, first: int, end: int) -> FloatArray:
+        """One signal's samples in these records."""
+        return _decode(np.concatenate(list(self._blocks(index, first, end))), self._header.width)
+
+
 def read_edf(path: Path) -> Source:
     header = _read_header(path)
-    offset, record_bytes = 256 * (len(header.signals) + 1), header.width * sum(header.samples)
-    records, notes = (path.stat().st_size - offset) // record_bytes, []
+    data = _Records(path, header)
+    records, notes = data.in_file, []
     if 0 < header.declared_records < records:
         notes.append("the file goes on past what its header declares, and the rest is not read")
         records = max(int(header.declared_records), 1)
@@ -101,46 +132,23 @@ def read_edf(path: Path) -> Source:
     if not records:
         raise InputError(f"{path} holds not one whole record of data. Copy or export it again.")
 
-    ends = header.width * np.cumsum([0, *header.samples])
-
-    def columns(index: int) -> Bytes:
-        """Mapped anew each time, so that a long file does not stay in memory."""
-        data = np.memmap(path, np.uint8, "r", offset, (records, record_bytes))
-        return np.array(data[:, ends[index] : ends[index + 1]])
-
     labels = [decode_field(signal["label"]) for signal in header.signals]
     is_text = [label.upper() in ("EDF ANNOTATIONS", "BDF ANNOTATIONS") for label in labels]
-    starts_s, annotations = _annotations(
-        path, [columns(i) for i in np.flatnonzero(is_text).tolist()], records
-    )
-    timeline = _Timeline(path, starts_s, header, records)
-
-    def load(index: int) -> FloatArray:
-        values = _decode(columns(index), header.width) * (gain := _gain(header.signals[index]))
-        low, digital_low = (_number(header.signals[index][key]) for key in ("low", "digital_low"))
-        if gain and abs(shift := low - digital_low * gain) > 1e-6 * abs(gain):
-            values += shift
-        return timeline.spread(values, header.samples[index])
-
-    def load_codes(index: int) -> FloatArray:
-        return timeline.spread(_decode(columns(index), header.width), header.samples[index])
-
-    signals = []
-    for index, label in enumerate(labels):
-        if header.samples[index] and header.record_s and not is_text[index]:
-            if header.samples[index] * timeline.duration_s / header.record_s > MOST_SAMPLES:
-                raise InputError(f"{path} is too long to read. Export the runs alone.")
-            codes = label.lower() == "status"
-            signals.append(
-                Signal(
-                    label,
-                    decode_field(header.signals[index]["unit"]),
-                    header.samples[index] / header.record_s,
-                    partial(load_codes if codes else load, index),
-                    is_dummy=not codes and not _gain(header.signals[index]),
-                    holds_codes=codes,
-                )
-            )
+    texts = [data.texts(index, records) for index in np.flatnonzero(is_text).tolist()]
+    starts_s, annotations = _annotations(path, texts, records)
+    if header.kind.endswith("+D") and overlaps(starts_s, header.record_s):
+        raise InputError(f"{path}: its records overlap in time. Export the recording again.")
+    timeline = Timeline(starts_s, header.record_s)
+    if abs(timeline.drift_s) > _NOTED_DRIFT_S:
+        notes.append(
+            f"its clock drifts {timeline.drift_s:+.2f} s from its samples, "
+            "and annotations are moved to match"
+        )
+    signals = [
+        _signal(path, header, data, timeline, index)
+        for index in range(len(labels))
+        if header.samples[index] and header.record_s and not is_text[index]
+    ]
     zero_s = 0.0 if math.isnan(starts_s[0]) else starts_s[0]  # a start between two seconds
     return Source(
         name=str(path),
@@ -155,6 +163,41 @@ def read_edf(path: Path) -> Source:
         notes=tuple(notes),
         place=timeline.place,
     )
+
+
+def _signal(path: Path, header: _Header, data: _Records, timeline: Timeline, index: int) -> Signal:
+    fields, each = header.signals[index], header.samples[index]
+    label, fs, gain = decode_field(fields["label"]), each / header.record_s, _gain(fields)
+    codes = label.lower() == "status"
+    shift = _number(fields["low"]) - _number(fields["digital_low"]) * gain
+    length = timeline.duration_s * fs
+    if length > MOST_SAMPLES:
+        raise InputError(f"{path} is too long to read. Export the runs alone.")
+    if mostly_gaps(
+        len(timeline.starts_s) * sum(header.samples), length / each * sum(header.samples)
+    ):
+        raise InputError(f"{path}: by its times it is mostly gaps. Export the runs alone.")
+
+    def read(first: int, end: int) -> FloatArray:
+        firsts = np.rint(timeline.starts_s * fs)
+        low = int(np.searchsorted(firsts, first, "right")) - 1
+        high = min(int(np.searchsorted(firsts, end - each)) + 1, len(firsts))
+        high = max(high, low + 1)
+        values = data.digital(index, low, high)
+        if timeline.gaps_s:
+            places = (firsts[low:high, None] + np.arange(each)).ravel()
+            wanted = np.arange(first, end)
+            if codes:  # held: a ramp between two codes would count through all the others
+                return values[np.searchsorted(places, wanted, "right") - 1]
+            values = np.interp(wanted, places, values)
+        else:
+            values = values[first - low * each : end - low * each]
+        if codes:
+            return values
+        return values * gain + (shift if gain and abs(shift) > 1e-6 * abs(gain) else 0)
+
+    unit, is_dummy = decode_field(fields["unit"]), not codes and not gain
+    return Signal(label, unit, fs, round(length), read, is_dummy=is_dummy, holds_codes=codes)
 
 
 def _gain(signal: dict[str, bytes]) -> float:
@@ -177,58 +220,22 @@ def _decode(columns: Bytes, width: int) -> FloatArray:
 
 
 def _annotations(
-    path: Path, signals: list[Bytes], records: int
+    path: Path, signals: Iterable[Iterable[bytes]], records: int
 ) -> tuple[FloatArray, list[Annotation]]:
     """When each record starts, or NaN where it does not say; and the annotations."""
     starts_s, found = np.full(records, np.nan), []
-    for number, columns in enumerate(signals):
-        for record, row in enumerate(columns):
-            for order, (onset, duration, texts) in enumerate(_TAL.findall(row.tobytes())):
+    for number, rows in enumerate(signals):
+        for record, row in enumerate(rows):
+            lists = _TAL.findall(_UNCLOSED.sub(b"\0", row.rstrip(b"\0 ")))
+            for order, (onset, duration, texts) in enumerate(lists):
                 onset_s, duration_s = _number(onset), _number(duration)
                 if number == order == 0 and texts.startswith(b"\x14"):
                     starts_s[record] = onset_s
                 found += [
                     Annotation(onset_s, decode_field(text), duration_s if duration_s >= 0 else None)
                     for text in texts.split(b"\x14")
-                    if text and not math.isnan(onset_s)
+                    if text.strip() and not math.isnan(onset_s)
                 ]
             if len(found) > _MOST_ANNOTATIONS:
                 raise InputError(f"{path} has too many annotations. Export the runs alone.")
     return starts_s, sorted(found, key=lambda annotation: annotation.onset_s)
-
-
-class _Timeline:
-    """Where each record lies. Some writers mark a file as continuous that is not."""
-
-    def __init__(self, path: Path, starts_s: FloatArray, header: _Header, records: int) -> None:
-        self._record_s = header.record_s
-        waits_s = np.nan_to_num(np.diff(starts_s) - header.record_s)
-        waits_s[np.abs(waits_s) < 0.002] = 0  # rounding in the stamps
-        if waits_s.min(initial=0) < 0:
-            if header.kind.endswith("+D"):
-                raise InputError(
-                    f"{path}: its records overlap in time. Export the recording again."
-                )
-            waits_s[:] = 0
-        in_step_s = header.record_s * np.arange(records)
-        kept_s = np.minimum(waits_s, LONGEST_GAP_S)
-        self._starts_s = in_step_s + np.r_[0, np.cumsum(kept_s)]
-        self._true_starts_s = in_step_s + np.r_[0, np.cumsum(waits_s)]
-        self.duration_s = float(self._starts_s[-1] + header.record_s)
-        self.gaps_s = tuple(
-            (float(self._starts_s[after - 1] + header.record_s), float(self._starts_s[after]))
-            for after in np.flatnonzero(waits_s) + 1
-        )
-
-    def place(self, time_s: float) -> float:
-        if not self.gaps_s:
-            return time_s
-        record = max(int(np.searchsorted(self._true_starts_s, time_s, "right")) - 1, 0)
-        since_s = min(time_s - self._true_starts_s[record], self._record_s + LONGEST_GAP_S)
-        return float(self._starts_s[record] + since_s)
-
-    def spread(self, values: FloatArray, per_record: int) -> FloatArray:
-        if not self.gaps_s:
-            return values
-        firsts = np.rint(self._starts_s * per_record / self._record_s)
-        return spread_out(values, (firsts[:, None] + np.arange(per_record)).ravel())

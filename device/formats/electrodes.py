@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from device.errors import InputError
-from device.formats.labels import COMMON, Lead, is_numbered_cap, is_physiological, lead_of
+from device.formats.labels import COMMON, Lead, is_physiological
+from device.formats.leads import find_leads
 from device.formats.source import Signal, Source
 from device.formats.units import unit_name
 from dsp.arrays import FloatArray
@@ -31,7 +32,7 @@ class TooFewElectrodesError(InputError):
 
 def as_recorded(source: Source, skip: Collection[Signal], unnamed: bool) -> Layout | None:
     """Each channel by itself. With `unnamed`, where no label names an electrode, any signal."""
-    leads = {} if is_numbered_cap([s.label for s in source.signals]) else _leads(source, skip)
+    leads = _leads(source, skip)
     named = {
         f"{lead.electrode}-{lead.reference}"
         if montage.electrode_name(lead.reference)
@@ -46,7 +47,7 @@ def as_recorded(source: Source, skip: Collection[Signal], unnamed: bool) -> Layo
 
 
 def find_layout(source: Source, reference: str | None, skip: Collection[Signal]) -> Layout:
-    leads = {} if is_numbered_cap([s.label for s in source.signals]) else _leads(source, skip)
+    leads = _leads(source, skip)
     on_scalp = {lead: montage.electrode_name(lead.reference) for lead in leads}
     groups = Counter(on_scalp.values())
     shared = groups.most_common(1)[0][0] if groups else None
@@ -63,9 +64,10 @@ def find_layout(source: Source, reference: str | None, skip: Collection[Signal])
     electrodes += [reference] if reference and reference not in electrodes else []
     if len(electrodes) < (fewest := montage.FEWEST_ELECTRODES):
         named = f"only {', '.join(electrodes)}" if electrodes else "no 10-10 electrode"
+        why = "".join(f"; {note}" for note in find_leads(source.signals).notes[:1])
         raise TooFewElectrodesError(
             f"{source.name}: its signals ({source.listing()}) name {named}, "
-            f"and the analysis needs {fewest}. "
+            f"and the analysis needs {fewest}{why}. "
             "If they are EEG, name them with --channels."
         )
     ears = {lead.reference for lead in leads if not shared} - {COMMON}
@@ -78,10 +80,11 @@ def find_layout(source: Source, reference: str | None, skip: Collection[Signal])
 
 
 def _ambiguous(source: Source, electrode: str) -> Exception:
+    leads = find_leads(source.signals).of
     numbers = [
         str(number)
         for number, signal in enumerate(source.signals, 1)
-        if (lead := lead_of(signal.label)) and lead.electrode == electrode
+        if (lead := leads.get(signal)) and lead.electrode == electrode
     ]
     return source.problem(
         f"signals {' and '.join(numbers)} differ, and both are labelled {electrode}. "
@@ -92,14 +95,18 @@ def _ambiguous(source: Source, electrode: str) -> Exception:
 def _leads(source: Source, skip: Collection[Signal]) -> dict[Lead, Signal]:
     """Of two signals with one label, a copy or an empty one gives way."""
     leads: dict[Lead, Signal] = {}
-    for signal in source.signals:
-        if signal in skip or (lead := lead_of(signal.label)) is None:
+    for signal, lead in find_leads(source.signals).of.items():
+        if signal in skip:
             continue
-        if lead not in leads or not np.ptp(first := leads[lead].load()):
+        if lead not in leads or leads[lead].is_flat():
             leads[lead] = signal
-        elif np.ptp(second := signal.load()) and not np.array_equal(first, second):
+        elif not signal.is_flat() and not _same(leads[lead], signal):
             raise _ambiguous(source, lead.electrode)
     return leads
+
+
+def _same(one: Signal, other: Signal) -> bool:
+    return one.length == other.length and all(map(np.array_equal, one.pieces(), other.pieces()))
 
 
 def _bipolar(source: Source, leads: dict[Lead, Signal]) -> Layout:

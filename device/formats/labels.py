@@ -8,7 +8,16 @@ from dsp.head import montage
 
 COMMON, EAR = "", "ear"  # references that are not on the scalp
 _NOT_EEG = re.compile(r"E[CK]G|EOG|EMG|RESP|EFFORT|BREATH|THORAX|ABDO|PLETH|SPO2|IMPED|OHM|QUALITY")
-_NO_STIMULUS = re.compile("PULSE|HEART|BEAT|QRS|ACC|GAZE|VALID")
+_NO_STIMULUS = re.compile("HEART|BEAT|QRS|ACC|GAZE|VALID")
+_STIMULUS = re.compile(r"trig|stim|inflat|valve|pump|ttl|balloon|\bair|puff", re.I)
+_PULSE_OF_A_DEVICE = re.compile(r"sync|mark|event|digital|\bDC", re.I)
+_HOUSEKEEPING = re.compile(r"\$[A-Z]|time ?mark|clock|\bpps\b|calib|battery", re.I)
+# Words that make a label a measure of an electrode, or of oxygen, and not its EEG.
+_MEASURES = frozenset(
+    "SAT SATS SATURATION FLOW IMP Z AEEG CFM CQ EQ QUAL TREND ENV RMS SEF BSR POW POWER "
+    "DELTA THETA ALPHA BETA GAMMA TEMP OFFSET".split()
+)
+_PLAIN_WORDS = frozenset("EEG POL REF AV AVG AVE CAR CH CHAN CHANNEL UV MV V".split())
 _EARS = ("A1A2", "M1M2", "LINKED", "EARS", "LE", *montage.OFF_SCALP)
 
 
@@ -27,7 +36,7 @@ def _pattern() -> re.Pattern[str]:
 def lead_of(label: str) -> Lead | None:
     """None where the label names no scalp electrode, or more than two."""
     text = label.upper()
-    if _NOT_EEG.search(text):
+    if _NOT_EEG.search(text) or other_words(label) & _MEASURES or re.search(r"\bpO2", label):
         return None
     matches = filter(None, map(_pattern().fullmatch, re.findall(r"[A-Z0-9]+", text)))
     names = [name for match in matches for name in match.groups() if name]
@@ -44,13 +53,32 @@ def lead_of(label: str) -> Lead | None:
     return Lead(electrode, reference) if reference and len(names) == 2 else None
 
 
+def other_words(label: str) -> frozenset[str]:
+    """Those that name no electrode, reference or unit. Without their digits."""
+    words = re.findall(r"[A-Z0-9]+", label.upper())
+    others = (re.sub(r"\d", "", word) for word in words if not _pattern().fullmatch(word))
+    return frozenset(filter(None, others)) - _PLAIN_WORDS
+
+
 def is_ecg(label: str) -> bool:
     return bool(re.search("E[CK]G", label.upper()))
 
 
 def is_physiological(label: str) -> bool:
     """Such a signal may be periodic, and is never the stimulus."""
-    return bool(_NOT_EEG.search(label.upper()) or _NO_STIMULUS.search(label.upper()))
+    text = label.upper()
+    if _NOT_EEG.search(text) or _NO_STIMULUS.search(text):
+        return True
+    return "PULSE" in text and not (names_stimulus(text) or _PULSE_OF_A_DEVICE.search(text))
+
+
+def is_housekeeping(label: str) -> bool:
+    """A recorder's own rhythm, such as Nihon Kohden's `$A1`."""
+    return bool(_HOUSEKEEPING.search(label))
+
+
+def names_stimulus(label: str) -> bool:
+    return bool(_STIMULUS.search(label))
 
 
 def is_numbered_cap(labels: list[str]) -> bool:

@@ -32,8 +32,8 @@ def read_with_mne(path: Path) -> Source:
 
 
 def from_raw(raw: Any, name: str = "the Raw object") -> Source:
-    def load(index: int) -> FloatArray:
-        return np.asarray(np.nan_to_num(raw.get_data([index])[0]), dtype=float)
+    def read(index: int, first: int, end: int) -> FloatArray:
+        return np.asarray(np.nan_to_num(raw.get_data([index], first, end)[0]), dtype=float)
 
     fs, bad, signals = float(raw.info["sfreq"]), raw.info["bads"], []
     for index, (label, kind) in enumerate(zip(raw.ch_names, raw.get_channel_types(), strict=True)):
@@ -41,7 +41,14 @@ def from_raw(raw: Any, name: str = "the Raw object") -> Source:
         if label not in bad:
             unit = "V" if kind == "eeg" else ""
             signals.append(
-                Signal(typed, unit, fs, partial(load, index), holds_codes=kind == "stim")
+                Signal(
+                    typed,
+                    unit,
+                    fs,
+                    int(raw.n_times),
+                    partial(read, index),
+                    holds_codes=kind == "stim",
+                )
             )
     return Source(
         name=name,

@@ -2,14 +2,15 @@
 
 import os
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.signal import resample_poly
+import scipy
 
 from device.errors import InputError
 from device.formats import marks, mne_source, units
@@ -17,11 +18,13 @@ from device.formats.channel_map import apply_channel_map
 from device.formats.correction import corrected
 from device.formats.electrodes import Layout, TooFewElectrodesError, as_recorded, find_layout
 from device.formats.labels import is_ecg
+from device.formats.leads import find_leads
 from device.formats.opening import open_source
 from device.formats.sensors import find_axes, find_gaze, validity
 from device.formats.source import MOST_SAMPLES, Signal, Source
 from device.formats.spans import artefact_spans
-from device.formats.trigger_search import Trigger, find_trigger
+from device.formats.trigger_candidates import Trigger
+from device.formats.trigger_search import find_trigger
 from dsp import profiles
 from dsp.arrays import FloatArray
 from dsp.head import montage
@@ -30,6 +33,7 @@ from dsp.prepare.triggers import EdgeFinder
 from dsp.recording import Recording, Span
 
 _RATE_TOLERANCE, _MULTIPLE_TOLERANCE = 0.05, 0.005
+_MOST_UPSAMPLING = 20_000  # beyond it the filter would be longer than the run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,13 +65,24 @@ class Reading:
 
     @cached_property
     def trigger(self) -> Trigger | None:
+        return self._found if self._found and not self._found.doubt else None
+
+    @property
+    def _doubt(self) -> str | None:
+        return self._found.doubt if self._found else None
+
+    @cached_property
+    def _found(self) -> Trigger | None:
         if not self._needs.triggers or self._options.movement:
             return None
         own = [signal for signal in self.source.signals if signal.label == marks.TRIGGER]
         if own and self._marked(marks.OWN) and not self._options.trigger:  # as the box saw it
             return Trigger(marks.TRIGGER, EdgeFinder(own[0].fs).feed(own[0].load()), own[0])
-        usual_hz = self._options.rate_hz or self._needs.usual_rate_hz
-        trigger = find_trigger(self.source, self._options.trigger, usual_hz)
+        trigger = find_trigger(
+            self.source, self._options.trigger, self._needs.usual_rate_hz, self._options.rate_hz
+        )
+        if trigger and trigger.doubt:
+            return trigger
         given_hz, found_hz = self._options.rate_hz, trigger.rate_hz if trigger else None
         if trigger and given_hz and found_hz and abs(found_hz / given_hz - 1) > _RATE_TOLERANCE:
             if self._needs.rate_will_do:  # it may mark only every so many cycles
@@ -87,7 +102,7 @@ class Reading:
         reference = montage.electrode_name(given)
         if given and not reference and given.upper() not in montage.OFF_SCALP:
             raise InputError(f"{given!r} is no electrode of the 10-10 system. Correct --reference.")
-        skip = [s for s in (self.trigger and self.trigger.signal, self.gaze, *self.axes) if s]
+        skip = [s for s in (self._found and self._found.signal, self.gaze, *self.axes) if s]
         try:
             return find_layout(self.source, reference, skip)
         except TooFewElectrodesError:
@@ -118,14 +133,15 @@ class Reading:
     @cached_property
     def ecg(self) -> Signal | None:
         usable = (s for s in self.source.signals if s.fs >= LOWEST_FS and not s.is_dummy)
-        return next((signal for signal in usable if is_ecg(signal.label)), None)
+        return next(
+            (signal for signal in usable if is_ecg(signal.label) and not signal.is_patchy), None
+        )
 
     def _samples(self, signal: Signal, first: int, count: int) -> FloatArray:
-        values = signal.load()
-        if signal.fs != self.fs:
-            up, down = Fraction(self.fs / signal.fs).limit_denominator(10_000).as_integer_ratio()
-            values = resample_poly(values - values[0], max(up, 1), down, padtype="edge") + values[0]
-        values = values[min(first, len(values) - 1) : first + count]
+        if signal.fs == self.fs:
+            values = signal.load(min(first, signal.length - 1), first + count)
+        else:
+            values = _resampled(signal, self.fs, first, count)
         return np.pad(values, (0, count - len(values)), "edge")
 
     def _eeg_uv(self, first: int, count: int) -> tuple[FloatArray, list[str]]:
@@ -153,8 +169,8 @@ class Reading:
         source, layout, trigger = self.source, self.layout, self.trigger
         counted = self._needs.rate_will_do and self._options.rate_hz
         if need_stimulus and not (trigger or self.axes or counted):
-            what = self._needs.if_no_stimulus
-            raise source.problem(f"none of its signals ({source.listing()}) {what}")
+            none = f"none of its signals ({source.listing()}) {self._needs.if_no_stimulus}"
+            raise source.problem(self._doubt or none)
         start_s, end_s = span or (0, source.duration_s)
         first = round(max(start_s, 0) * self.fs)
         count = round(min(end_s, source.duration_s) * self.fs) - first
@@ -171,7 +187,14 @@ class Reading:
         onsets_s = trigger.onsets_s - zero_s if trigger else np.empty(0)
         notes += [trigger.note] if trigger and trigger.note else []
         axes = [self._samples(axis, first, count) for axis in self.axes]
-        gaze = self.gaze and replace(self.gaze, load=partial(validity, self.gaze.load()))
+        gaze = self.gaze and validity(self.gaze)
+        notes += [self._doubt] if self._doubt else []
+        blanks_s = {(a, b) for signal in layout.signals for a, b in signal.blanks_s.tolist()}
+        if blanks_s:
+            notes.append(
+                f"stretches where an electrode's cells are blank are left out: {len(blanks_s)}"
+            )
+        gaps_s = _within([*source.gaps_s, *blanks_s], zero_s, length_s)
         return Recording(
             acceleration=np.array(axes) if axes else None,
             gaze=self._samples(gaze, first, count) if gaze else None,
@@ -181,18 +204,46 @@ class Reading:
             eeg_uv=eeg,
             fs=self.fs,
             onsets_s=onsets_s[(onsets_s >= 0) & (onsets_s < length_s)],
-            excluded_s=tuple(
-                (begin - zero_s, end - zero_s)
-                for begin, end in sorted([*source.gaps_s, *artefact_spans(source)])
-                if end > zero_s and begin < zero_s + length_s
-            ),
+            excluded_s=tuple(sorted([*gaps_s, *_within(artefact_spans(source), zero_s, length_s)])),
             ecg=self._samples(self.ecg, first, count) if self.ecg else None,
             reference=layout.reference,
             fault=next(iter(self._marked(marks.FAULT)), None),
             has_pressure=any(signal.label == marks.PRESSURE for signal in source.signals),
             cut_short=marks.STOPPED in self._marked(marks.NOTE),
-            notes=(*self._marked(marks.NOTE), *source.notes, *layout.notes, *notes),
+            notes=(
+                *self._marked(marks.NOTE),
+                *source.notes,
+                *find_leads(source.signals).notes,
+                *layout.notes,
+                *notes,
+            ),
         )
+
+
+def _within(spans: Iterable[Span], zero_s: float, length_s: float) -> list[Span]:
+    """Those that touch a run, in order and in its own time."""
+    return sorted(
+        (begin - zero_s, end - zero_s)
+        for begin, end in spans
+        if end > zero_s and begin < zero_s + length_s
+    )
+
+
+def _resampled(signal: Signal, fs: float, first: int, count: int) -> FloatArray:
+    """The same numbers as from the whole signal, of which only this span and a margin are read."""
+    up, down = Fraction(fs / signal.fs).limit_denominator(10_000).as_integer_ratio()
+    if not 0 < up <= _MOST_UPSAMPLING:
+        places = np.arange(first, first + count) * signal.fs / fs
+        start = min(int(places[0]), signal.length - 1)
+        values = signal.load(start, int(places[-1]) + 2)
+        return np.asarray(np.interp(places, start + np.arange(len(values)), values))
+    margin = 10 // min(up, down) + 2  # half the filter, in blocks of `down` samples
+    block = max(min(first // up, signal.length // down) - margin, 0)
+    offset = signal.load(0, 1)
+    values = signal.load(block * down, ((first + count) // up + margin) * down) - offset
+    values = scipy.signal.resample_poly(values, up, down, padtype="edge") + offset
+    first -= block * up
+    return np.asarray(values[min(first, len(values) - 1) : first + count])
 
 
 def read_recording(

@@ -1,6 +1,7 @@
 """The signals beside the EEG that some profiles use: an accelerometer, and gaze validity."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def find_axes(source: Source, labels: str | None) -> list[Signal]:
         return [_named(source, label, "--movement up to three") for label in labels.split(",")]
     groups = [[s for s in source.signals if re.fullmatch(p, simplified(s.label))] for p in _AXES]
     groups.append([s for s in source.signals if s.unit.lower() in _ACCELERATION_UNITS])
-    moving = (group for group in groups if any(np.ptp(signal.load()) for signal in group))
+    moving = (group for group in groups if not all(signal.is_flat() for signal in group))
     return next(moving, next(filter(None, groups), []))
 
 
@@ -38,9 +39,14 @@ def find_gaze(source: Source, label: str | None) -> Signal | None:
     return next((s for s in source.signals if re.fullmatch(pattern, simplified(s.label))), None)
 
 
-def validity(values: FloatArray) -> FloatArray:
+def validity(gaze: Signal) -> Signal:
     """From 0 to 1, whether the signal is a flag, a percentage or Tobii's code."""
-    top = float(values.max())
-    if abs(top - _WORST_CODE) < 0.05:
-        return np.asarray(values < 1.5, dtype=float)
-    return np.asarray((values / max(top, 1)).clip(0))
+    top = max(float(piece.max()) for piece in gaze.pieces())
+
+    def read(first: int, end: int) -> FloatArray:
+        values = gaze.load(first, end)
+        if abs(top - _WORST_CODE) < 0.05:
+            return np.asarray(values < 1.5, dtype=float)
+        return np.asarray((values / max(top, 1)).clip(0))
+
+    return replace(gaze, read=read)

@@ -2,186 +2,179 @@
 
 import re
 from collections import Counter
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from device.errors import InputError
-from device.formats.source import (
-    LONGEST_GAP_S,
-    MOST_SAMPLES,
-    Annotation,
-    Signal,
-    Source,
-    holes,
-    spread_out,
-)
+from device.formats import clock
+from device.formats.columns import COUNTER, Columns, name_columns
+from device.formats.labels import lead_of
+from device.formats.source import LONGEST_GAP_S, Annotation, Signal, Source, holes, mostly_gaps
 from device.formats.table import Table, read_table
 from dsp.arrays import BoolArray, FloatArray, IntArray
 
-_COUNTER, _STAMP = "Sample Index", "Timestamp"
-_TIME = re.compile(
-    r"(t|time|times|time ?stamps?|seconds|secs?|ms|elapsed)([ _]*[(\[]?(in )?(\w*s|sec)[)\]]?)?"
-)
-_RATE = re.compile(
-    r"(?:sampl\w*[ _]*(?:rate|freq\w*)|\bfs\b|\bsrate\b)\D{0,12}(\d+(?:[.,]\d+)?)", re.I
-)
-_UNIT = re.compile(r"(.*?)[ _]*(?:[(\[]\s*(.{0,2}V)\s*[)\]]|[ _]([uµμm]V))", re.I)
-_BRAINFLOW_CYTONS = {24: (8, 250), 32: (16, 125)}  # columns: channels and rate
+_UNIT = re.compile(r"(.*?)[ _]?(?:[(\[] ?(.{0,2}V|%|mmHg|kPa|°C) ?[)\]]|[ _]([uµμm]V))", re.I)
+_LONGEST_LABEL = 200
 _MOST_DAMAGED = 0.2
+_RATE_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """The rows that are samples, and where each lies."""
+
+    kept: IntArray
+    places: FloatArray  # sample numbers
+    fs: float
+    clocks: set[int]  # the columns that tell of time, and are no signals
+    notes: list[str]
 
 
 def read_text(path: Path, fs: float | None) -> Source:
     table = read_table(path)
-    titles = "\n".join(table.titles)
-    kind, labels, usual_fs = _layout(table, titles)
-    if stated := _RATE.search(titles):
-        usual_fs = float(stated[1].replace(",", ".")) or None
+    columns = name_columns(table)
+    whole, notes = _whole_rows(path, table, columns)
+    rows = _place_rows(path, table, columns, whole, fs)
+    signals, sparse, events = [], [], []
+    worded = Counter(column for column, _, _ in table.words)
+    for place, label in columns.labels.items():
+        if place in rows.clocks:
+            continue
+        values = table.columns[place, rows.kept]
+        is_eeg = "EXG" in label or lead_of(label)
+        if not is_eeg and np.isnan(values).mean() >= 0.5:
+            events += _events(table, place, label, rows)
+        if not is_eeg and _blank_is_zero(values):
+            # Last, or such a column would shift the names of a channel map.
+            sparse.append(_signal(label, np.nan_to_num(values), rows))
+        elif is_eeg or np.isfinite(values).sum() > worded[place] / 4:
+            signals.append(_signal(label, values, rows))
+    return Source(
+        name=str(path),
+        kind=columns.kind,
+        duration_s=float(rows.places[-1] + 1) / rows.fs,
+        signals=(*signals, *sparse),
+        annotations=tuple(sorted(events, key=lambda event: event.onset_s)),
+        gaps_s=holes(rows.places, rows.fs),
+        notes=(*notes, *rows.notes),
+    )
 
-    columns, rows = table.columns, np.arange(table.columns.shape[1])
-    # A column with many numbers and many words is a damaged signal, and no list of events.
-    missing = np.isnan(columns).mean(1)
-    worded = np.bincount([cell[0] for cell in table.words], minlength=len(columns)) / len(rows)
-    numeric = (missing < 0.5) | ((missing < 0.9) & (worded > 0.1))
-    whole = ~np.isnan(columns[numeric]).any(0)
-    if kind != "CSV" and not np.nan_to_num(columns[:, 0]).any():
-        whole[0], table.words[:] = False, []  # a row of zeros that one layout has for a header
+
+def _whole_rows(path: Path, table: Table, columns: Columns) -> tuple[BoolArray, list[str]]:
+    """A blank costs only its own column. A row is lost where most of it is blank."""
+    blank = np.isnan(table.columns)
+    dense = blank.mean(1) < 0.5
+    whole = blank[dense].sum(0) < dense.sum() / 2
+    is_board = columns.kind != "CSV"
+    if is_board and not np.nan_to_num(table.columns[:, 0]).any():
+        whole[0] = False  # a row of zeros that one layout has for a header
     if whole.mean() < 1 - _MOST_DAMAGED or whole.sum() < 2:
         line = table.first_line + int(whole.argmin())
         raise InputError(f"{path}: too many rows lack numbers, from line {line}. Export it again.")
-    notes = []
-    if (damaged := np.flatnonzero(~whole[:-1] & ((rows[:-1] > 0) | (kind == "CSV")))).size:
-        line = table.first_line + damaged[0]
-        notes.append(
-            f"rows that lack a number are left out: {len(damaged)}, from about line {line}"
-        )
+    damaged = np.flatnonzero(~whole[:-1])
+    damaged = damaged[damaged > 0] if is_board else damaged
+    if not len(damaged):
+        return whole, []
+    line = table.first_line + damaged[0]
+    return whole, [f"rows that lack a number are left out: {len(damaged)}, from about line {line}"]
 
-    is_time = [
-        bool(_TIME.fullmatch(label.lower())) and numeric[i] for i, label in enumerate(labels)
-    ]
-    times_s = (
-        _seconds(columns[is_time.index(True), whole], labels[is_time.index(True)])
-        if any(is_time)
-        else None
-    )
-    fs = fs or usual_fs or _rate_from(times_s)
+
+def _clocks(table: Table, columns: Columns) -> tuple[list[int], list[int]]:
+    """The columns of stamps, and those that count: by name, or at the left by how they rise."""
+    stamps: list[int] = []
+    counters: list[int] = []
+    for order, (place, label) in enumerate(columns.labels.items()):
+        values = table.columns[place]
+        leading = order == len(stamps) + len(counters)
+        if np.isfinite(values).sum() < 2:
+            continue
+        if clock.names_time(label) or label == "Timestamp (Formatted)":
+            stamps.append(place)
+        elif label == COUNTER or (
+            (leading or clock.names_counter(label)) and clock.counter_step(values) == 1
+        ):
+            counters.append(place)
+        elif leading and not lead_of(label) and clock.rises_evenly(values):
+            stamps.append(place)
+    stamps.sort(key=lambda place: not clock.names_time(columns.labels[place]))
+    return stamps, counters
+
+
+def _place_rows(
+    path: Path, table: Table, columns: Columns, whole: BoolArray, given_fs: float | None
+) -> _Rows:
+    rows = np.flatnonzero(whole)
+    stamp_columns, counters = _clocks(table, columns)
+    steps = np.diff(rows).astype(float)
+    if counters:  # the last is the amplifier's, where a row number stands before it
+        counter = table.columns[counters[-1], rows]
+        if (step := clock.counter_step(counter)) and np.isfinite(counter).all():
+            steps = clock.counter_steps(counter, step)
+    readings = []
+    for place in stamp_columns:
+        known = np.flatnonzero(np.isfinite(table.columns[place]))
+        values = np.interp(rows, known, table.columns[place, known])
+        readings.append(clock.read_stamps(values, columns.labels[place], steps))
+    stamps = max(filter(None, readings), key=lambda each: bool(each.fs), default=None)
+    fs, notes = _rate(path, table, columns, stamps.fs if stamps else None, given_fs)
+    if stamps:
+        steps = steps + stamps.lost
+    places = np.cumsum(np.r_[0, np.minimum(steps[steps > 0], np.rint(LONGEST_GAP_S * fs) + 1)])
+    if mostly_gaps(len(places), places[-1]):
+        raise InputError(f"{path}: by its times it is mostly gaps. Export the runs alone.")
+    return _Rows(rows[np.r_[True, steps > 0]], places, fs, {*stamp_columns, *counters}, notes)
+
+
+def _rate(
+    path: Path, table: Table, columns: Columns, stamped_fs: float | None, given_fs: float | None
+) -> tuple[float, list[str]]:
+    fs = given_fs or clock.stated_rate("\n".join(table.titles)) or columns.fs or stamped_fs
     if not fs:
         raise InputError(f"{path} does not give its sampling rate. Give it with --fs.")
-    counter = columns[labels.index(_COUNTER), whole] if _COUNTER in labels else None
-    steps = _steps(np.diff(rows[whole]), counter, times_s, fs)
-    kept = np.flatnonzero(whole)[np.r_[True, steps > 0]]
-    places = np.cumsum(np.r_[0, np.minimum(steps[steps > 0], round(LONGEST_GAP_S * fs) + 1)])
-    if places[-1] > MOST_SAMPLES:
-        raise InputError(f"{path} is mostly gaps. Check --fs, or export the runs alone.")
-
-    def load(index: int) -> FloatArray:
-        return spread_out(columns[index, kept], places)
-
-    signals = []
-    for index, label in enumerate(labels):
-        if (
-            numeric[index]
-            and not is_time[index]
-            and label not in (_COUNTER, "Timestamp (Formatted)")
-        ):
-            named = _UNIT.fullmatch(label)
-            label, unit = (
-                (named[1], named[2] or named[3])
-                if named
-                else (label, "uV" if "EXG" in label else "")
-            )
-            signals.append(Signal(label, unit, fs, partial(load, index)))
-    return Source(
-        name=str(path),
-        kind=kind,
-        duration_s=float(places[-1] + 1) / fs,
-        signals=tuple(signals),
-        annotations=_events(table, labels, ~numeric, kept, places / fs),
-        gaps_s=holes(places, fs),
-        notes=tuple(notes),
-    )
+    if not stamped_fs or abs(stamped_fs / fs - 1) < _RATE_TOLERANCE:
+        return fs, []
+    clash = f"its times give a sampling rate of {stamped_fs:.4g} Hz"
+    if given_fs or columns.kind != "CSV":  # a board's stamps only say when its rows arrived
+        return fs, [f"{clash}, but {fs:g} Hz is used"]
+    raise InputError(f"{path}: {clash}, and its title {fs:g} Hz. Give the true one with --fs.")
 
 
-def _layout(table: Table, titles: str) -> tuple[str, list[str], float | None]:
-    """The format's name, a label for each column, and the rate that the layout implies."""
-    width = len(table.columns)
-    is_gui = "OpenBCI" in titles
-    if table.header:
-        return "OpenBCI GUI text" if is_gui else "CSV", table.header, None
-    labels = [f"Column {number}" for number in range(1, width + 1)]
-    stamps = [
-        i for i, column in enumerate(table.columns) if np.nan_to_num(column[len(column) // 2]) > 1e9
-    ]
-    if not stamps and not is_gui:
-        return "CSV", labels, None
-    stated = re.search(r"channels\D{0,5}(\d{1,3})", titles)
-    channels, fs = (int(stated[1]), None) if stated else _BRAINFLOW_CYTONS.get(width, (0, None))
-    labels[0] = _COUNTER
-    if stamps:
-        labels[stamps[0]] = _STAMP
-    for channel in range(min(channels, width - 1)):
-        labels[1 + channel] = f"EXG Channel {channel}"
-    if channels and width == channels + 16:  # BrainFlow's rows for a Cyton
-        labels[channels + 1 : channels + 4] = (f"Accel Channel {axis}" for axis in range(3))
-        labels[channels + 5] = "Digital Channel 0 (D11)"
-        labels[channels + 11 : channels + 14] = (f"Analog Channel {axis}" for axis in range(3))
-        fs = fs if _step(table.columns[0]) == channels // 8 else None  # or it is another board
-    return "OpenBCI GUI text" if is_gui else "BrainFlow CSV", labels, fs
+def _blank_is_zero(values: FloatArray) -> bool:
+    """As in a trigger or a column of codes, whose cells are filled only while it is high."""
+    filled = values[np.isfinite(values)]
+    if not 0 < len(filled) < 0.8 * len(values) or not filled.all():
+        return False
+    return bool(not np.ptp(filled) or (not (filled % 1).any() and 0 < filled.min() < 2**16))
 
 
-def _seconds(times: FloatArray, label: str) -> FloatArray:
-    in_ms = "ms" in label.lower() or "milli" in label.lower() or times[0] > 1e11
-    return np.asarray((times - times[0]) / (1000 if in_ms else 1))
+def _signal(label: str, values: FloatArray, rows: _Rows) -> Signal:
+    filled = np.isfinite(values)
+    places, known = (rows.places, values) if filled.all() else (rows.places[filled], values[filled])
+
+    def read(first: int, end: int) -> FloatArray:
+        if not len(known):
+            return np.zeros(end - first)
+        return np.asarray(np.interp(np.arange(first, end), places, known))
+
+    label, unit = label[:_LONGEST_LABEL], "uV" if "EXG" in label else ""
+    if named := _UNIT.fullmatch(label):
+        label, unit = named[1].strip(), named[2] or named[3]
+    edges = np.flatnonzero(np.diff(np.r_[True, filled, True]))
+    blanks_s = np.c_[rows.places[edges[::2]], rows.places[edges[1::2] - 1] + 1] / rows.fs
+    return Signal(label, unit, rows.fs, int(rows.places[-1]) + 1, read, blanks_s=blanks_s)
 
 
-def _rate_from(times_s: FloatArray | None) -> float | None:
-    """Over stretches of many samples, since stamps are rounded and come in batches."""
-    if times_s is None:
-        return None
-    stride = max(min(len(times_s) // 10, 1000), 1)
-    span_s = float(np.median(times_s[stride:] - times_s[:-stride]))
-    if not 1e-6 < span_s / stride < 0.9:  # a step of 1 or more is a count, or an unknown unit
-        return None
-    rate = stride / span_s
-    return float(round(rate)) if abs(round(rate) / rate - 1) < 1e-3 else rate
-
-
-def _step(counter: FloatArray) -> int | None:
-    jumps = np.diff(counter[np.isfinite(counter)]) % 256
-    return next((step for step in (1, 2) if len(jumps) and np.mean(jumps == step) > 0.8), None)
-
-
-def _steps(
-    rows: FloatArray, counter: FloatArray | None, times_s: FloatArray | None, fs: float
-) -> FloatArray:
-    """How many samples each row lies after the one before: 0 for a repeat, over 1 after a loss."""
-    steps = rows.astype(float)
-    if counter is not None and (step := _step(counter)):
-        steps = np.diff(counter) % 256 // step
-    if times_s is None:
-        return steps
-    by_time = np.diff(times_s) * fs
-    exact = np.mean(np.abs(by_time - 1) < 0.45) > 0.95  # not arrival times
-    return np.where(by_time - steps > (0.6 if exact else 0.5 * fs), np.rint(by_time), steps)
-
-
-def _events(
-    table: Table, labels: list[str], sparse: BoolArray, kept: IntArray, times_s: FloatArray
-) -> tuple[Annotation, ...]:
-    """What a mostly empty column holds. One with a word in every row holds no events."""
-    cells = [
-        cell for cell in table.words if sparse[cell[0]] and cell[2].lower() not in ("nan", "n/a")
-    ]
-    for column in np.flatnonzero(sparse).tolist():
-        values = table.columns[column]
-        cells += [
-            (column, row, f"{labels[column]} {values[row]:g}")
-            for row in np.flatnonzero(np.abs(values) > 0).tolist()
-        ]
-    counts = Counter(column for column, _, _ in cells)
-    return tuple(
-        Annotation(float(np.interp(row, kept, times_s)), text)
-        for column, row, text in sorted(cells, key=lambda cell: cell[1])
-        if counts[column] < table.columns.shape[1] / 2
-    )
+def _events(table: Table, place: int, label: str, rows: _Rows) -> list[Annotation]:
+    """What a mostly empty column holds. An event that fills several rows counts once."""
+    values = table.columns[place]
+    cells = {row: text for column, row, text in table.words if column == place}
+    cells |= {
+        row: f"{label} {values[row]:g}" for row in np.flatnonzero(np.abs(values) > 0).tolist()
+    }
+    if len(cells) > 0.75 * len(values):  # a word in every row marks no moment
+        return []
+    firsts = [row for row, text in cells.items() if cells.get(row - 1) != text]
+    times_s = np.interp(firsts, rows.kept, rows.places / rows.fs).tolist()
+    return [Annotation(time_s, cells[row]) for row, time_s in zip(firsts, times_s, strict=True)]

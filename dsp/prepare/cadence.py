@@ -6,7 +6,7 @@ from statistics import median
 
 TOLERANCE = 0.12  # of a period: wider than a slowly sampled trigger, narrower than a pause
 LONGEST_PERIOD_S = 4.0
-_BOUNCE_S = 0.06
+BOUNCE_S = 0.06
 _WARM_UP = 6  # inflations seen before the period is trusted
 
 
@@ -41,7 +41,7 @@ class Cadence:
 
     def add(self, onset_s: float) -> list[Epoch]:
         interval_s = onset_s - self._last_edge_s
-        if interval_s < _BOUNCE_S:
+        if interval_s < BOUNCE_S:
             return []
         self._last_edge_s = onset_s
         if interval_s <= LONGEST_PERIOD_S:

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
+from device.formats.opening import open_source
+from device.formats.reader import Options, Reading
 from dsp import analyze_exam
 from tests.device.formats.files import (
     LINE,
@@ -134,3 +136,52 @@ def test_a_header_that_claims_too_much_allocates_nothing(read, at, claim, messag
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2e6
+
+
+def restamped(content, late_s, kind):
+    """The stamp of each record is later by so much."""
+    for record in reversed(range(1, SECONDS)):
+        old, new = (b"+%.4f\x14\x14" % at for at in (record, record + late_s[record]))
+        content = content.replace(old + b"\0", (new + b"\0").ljust(len(old) + 1, b"\0"))
+    return content.replace(b"EDF+C", kind)
+
+
+@pytest.mark.parametrize("kind", [b"EDF+C", b"EDF+D"])
+@pytest.mark.parametrize(
+    "late_s",
+    [
+        np.random.default_rng(0).uniform(0, 0.08, SECONDS),
+        0.004 * np.arange(SECONDS),
+        -0.004 * np.arange(SECONDS) * (np.arange(SECONDS) != 10),
+        0.01 * (np.arange(SECONDS) // 7),
+    ],
+    ids=["jitter", "slow", "fast", "rounded"],
+)
+def test_stamps_that_jitter_or_drift_make_no_gaps(read, late_s, kind):
+    run = read(restamped(edf_bytes(clean_rows()), late_s, kind))
+    assert_is_the_run(run)
+    assert run.excluded_s == ()
+
+
+def test_annotations_keep_to_a_clock_that_drifts(read):
+    notes = [(at * 1.004, b"Stim", None) for at in RUN.onsets_s]
+    content = edf_bytes(eeg_rows(), notes=notes)
+    assert_is_the_run(read(restamped(content, 0.004 * np.arange(SECONDS), b"EDF+C")))
+
+
+def test_records_that_go_back_in_time_are_refused(read):
+    with pytest.raises(ValueError, match="overlap"):
+        read(restamped(edf_bytes(clean_rows()), -2.5 * (np.arange(SECONDS) > 14), b"EDF+D"))
+
+
+@pytest.mark.parametrize("fs", [250, 256, 1000])
+def test_a_span_holds_the_same_numbers_as_the_whole(tmp_path, fs):
+    rows = [replace(row, values=resample_poly(row.values, fs, 250)) for row in eeg_rows()[:4]]
+    rows += [*eeg_rows()[4:9], trigger_row()]
+    kept = [record for record in range(SECONDS) if record != 7]
+    (tmp_path / "run.edf").write_bytes(edf_bytes(rows, records=kept))
+    reading = Reading(open_source(tmp_path / "run.edf"), Options())
+    whole = reading.recording().eeg_uv
+    for start_s, end_s in ((0, 3), (2.1, 7.5), (7.5, 22)):
+        part = reading.recording((start_s, end_s)).eeg_uv
+        np.testing.assert_allclose(part, whole[:, round(250 * start_s) : round(250 * end_s)])

@@ -110,3 +110,42 @@ def test_a_map_in_a_file(read, tmp_path, title, line, encoding):
 def test_a_slip_in_a_map_is_named(read):
     with pytest.raises(ValueError, match="C33"):
         read(numbered(), channels="1=C33,2=C4,3=Cz,4=Fz")
+
+
+@pytest.mark.parametrize(
+    ("label", "unit"),
+    [
+        *((label, b"") for label in ("O2 Sat", "pO2", "C3 Imp", "aEEG C3", "CQ_C3", "C3 Widerst")),
+        ("PO2", b"mmHg"),
+        ("O2", b"%"),
+    ],
+)
+def test_a_label_that_only_contains_an_electrode_is_not_it(read, label, unit):
+    other = Row(label, 95 + np.sin(np.arange(len(EEG["C3"])) / 900), unit)
+    assert_is_the_run(read([other, *clean_rows()]))
+
+
+def test_a_slow_signal_is_no_electrode(read):
+    run = read([Row("PO2", np.arange(22.0), b""), *clean_rows()])
+    assert_is_the_run(run)
+    assert run.notes == ("'PO2' is not read as PO2: it is sampled at 1 Hz",)
+
+
+def test_wearable_sensing_inputs_against_the_reference(read):
+    rows = [Row(f"EEG {name}-Pz", row - EEG["Pz"]) for name, row in EEG.items() if name != "Pz"]
+    rows += [Row(f"EEG {name}-Pz", EEG["C3"] * n) for n, name in enumerate(["CM", "X1", "X2"], 1)]
+    run = read([*rows, trigger_row()])
+    assert_is_the_run(run)
+    assert (run.reference, run.notes) == ("Pz", ())
+
+
+def test_a_word_that_all_electrodes_have_means_nothing(read):
+    assert_is_the_run(read([*eeg_rows("RAW_{}"), Row("Filt_C3", EEG["C4"]), trigger_row()]))
+
+
+def test_a_zero_typed_for_an_o(read):
+    run = read(relabelled(clean_rows(), O1="01", O2="EEG 02-Ref"))
+    assert_is_the_run(run)
+    assert run.notes[0] == "'01' is read as 'O1'"
+    inputs = relabelled(clean_rows(), O1="01", O2="02", Pz="03")
+    assert not {"O1", "O2"} & set(read(inputs).electrodes)
