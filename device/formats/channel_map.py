@@ -77,6 +77,7 @@ def apply_channel_map(source: Source, given: str) -> Source:
     else:
         first = labels.index("exg channel 0") if "exg channel 0" in labels else 0
         names = dict(enumerate((cell for row in rows for cell in row), first))
+        _check_count(source, [*names.values()], is_cap=given.lower() in DEFAULT_CAPS)
     if not 0 < len(names) <= len(labels):
         raise InputError(
             f"The channel map has {len(names)} names for {len(labels)} signals. Correct it."
@@ -89,6 +90,23 @@ def apply_channel_map(source: Source, given: str) -> Source:
     return replace(
         source, signals=tuple(s for index, s in enumerate(signals) if index not in unused)
     )
+
+
+def _check_count(source: Source, names: list[str], is_cap: bool) -> None:
+    """Names in order fit any file, so a map for another cap would silently name the wrong ones."""
+    inputs = [s for s in source.signals if simplified(s.label).startswith("exg channel")]
+    if inputs:
+        unnamed = not all(signal.is_flat() for signal in inputs[len(names) :])
+        wrong = unnamed or any(map(lead_of, names[len(inputs) :]))
+    else:
+        stems = [re.sub(r"\d+", "", signal.label) for signal in source.signals]
+        inputs = [s for s, stem in zip(source.signals, stems, strict=True) if stem == stems[0]]
+        wrong = is_cap and len(inputs) >= 2 * len(names)
+    if wrong:
+        raise source.problem(
+            f"it has {len(inputs)} channels, and the channel map names {len(names)}. Give "
+            "--channels the map of the cap that was used, with - for each unused channel."
+        )
 
 
 def _looks_like_an_entry(row: list[str]) -> bool:
