@@ -31,6 +31,7 @@ def _column(run: RunResult, words: Words) -> dict[str, str]:
         "Time to verdict": figure(run.seconds_to_verdict, "{:.0f} s"),
         "Attempts": str(run.attempts) if run.attempts > 1 else NONE,
         "Epochs used": f"{run.epochs} of {run.epochs + run.epochs_rejected}",
+        "Trigger": shortened(run.trigger or NONE),
         "Working channels": f"{working} of {len(run.channels)}",
         "Smallest detectable response": figure(smallest_uv, "{:.1f} µV"),
     }

@@ -83,8 +83,12 @@ class ExamAnalysis:
         task = replace(self.task(name), engine=engine)
         finding = self._profile.test(recording, task)
         result = replace(
-            decide(finding, recording, task), trace=trace_of(recording, finding.used_s)
+            decide(finding, recording, task),
+            trigger=recording.trigger,
+            trace=trace_of(recording, finding.used_s),
         )
+        if result.verdict == Verdict.INCONCLUSIVE and recording.damage and not task.interfered:
+            result = replace(result, reason=recording.fault or recording.damage)
         self._history.append(
             AttemptResult(name, recording.duration_s, result.verdict, result.reason)
         )

@@ -16,6 +16,7 @@ class Recording:
     eeg_uv: FloatArray  # (electrode, time), all against one reference
     fs: float
     onsets_s: FloatArray = field(default_factory=lambda: np.empty(0))  # of each inflation
+    trigger: str | None = None  # the signal or annotation that gave those
     excluded_s: tuple[Span, ...] = ()  # lost samples, and spans marked as artefact
     ecg: FloatArray | None = None  # in any unit, sample for sample with the EEG
     acceleration: FloatArray | None = None  # (axis, time), in any unit, likewise
@@ -24,6 +25,7 @@ class Recording:
     derived: bool = False  # the rows are bipolar or unnamed channels, with no place on the head
     reference: str | None = None  # the electrode that is known to be the reference
     fault: str | None = None  # why the run cannot be trusted, in words for the user
+    damage: str | None = None  # what its file lacks, to blame should the run be unable to say
     has_pressure: bool = False  # a sensor watched the balloon fill and empty
     cut_short: bool = False  # someone ended it before its time
     notes: tuple[str, ...] = ()  # warnings from whatever read or recorded it

@@ -76,6 +76,7 @@ class RunResult:
     epochs: int = 0
     epochs_rejected: int = 0
     rate_hz: float | None = None
+    trigger: str | None = None  # the signal or annotation that timed the stimulus
     response_uv: float | None = None
     smallest_response_uv: float | None = None
     p_verdict: float | None = None  # over all looks and electrodes

@@ -9,7 +9,7 @@ from device.scenarios import Scenario
 from device.sim.infant import ModelledBackground, VirtualInfant
 from dsp import Recording
 from dsp.head import montage
-from dsp.prepare.trigger_lines import find_onsets
+from dsp.prepare.trigger_lines import Line, level_onsets
 from stim.schedule import make_schedule
 
 
@@ -40,7 +40,8 @@ def make_run(
     infant.holding = hand
     eeg = infant.eeg(line)
     eeg -= eeg[electrodes.index("Cz")].copy()
-    return Recording(electrodes=electrodes, eeg_uv=eeg, fs=fs, onsets_s=find_onsets(line, fs))
+    onsets_s = level_onsets(Line(lambda first, end: line[first:end], len(line), fs))
+    return Recording(electrodes=electrodes, eeg_uv=eeg, fs=fs, onsets_s=onsets_s)
 
 
 def edf_signals(run, label="EEG {}-Ref", trigger="Trigger"):

@@ -4,13 +4,11 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy
 
 from device.errors import InputError
 from device.formats import marks, mne_source, units
@@ -20,8 +18,9 @@ from device.formats.electrodes import Layout, TooFewElectrodesError, as_recorded
 from device.formats.labels import is_ecg
 from device.formats.leads import find_leads
 from device.formats.opening import open_source
+from device.formats.resampling import resampled
 from device.formats.sensors import find_axes, find_gaze, validity
-from device.formats.source import MOST_SAMPLES, Signal, Source
+from device.formats.source import MOST_SAMPLES, Signal, Source, spoilt_s
 from device.formats.spans import artefact_spans
 from device.formats.trigger_candidates import Trigger
 from device.formats.trigger_search import find_trigger
@@ -33,7 +32,7 @@ from dsp.prepare.triggers import EdgeFinder
 from dsp.recording import Recording, Span
 
 _RATE_TOLERANCE, _MULTIPLE_TOLERANCE = 0.05, 0.005
-_MOST_UPSAMPLING = 20_000  # beyond it the filter would be longer than the run
+_MUCH = 0.25  # of a run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,7 +140,7 @@ class Reading:
         if signal.fs == self.fs:
             values = signal.load(min(first, signal.length - 1), first + count)
         else:
-            values = _resampled(signal, self.fs, first, count)
+            values = resampled(signal, self.fs, first, count)
         return np.pad(values, (0, count - len(values)), "edge")
 
     def _eeg_uv(self, first: int, count: int) -> tuple[FloatArray, list[str]]:
@@ -204,6 +203,8 @@ class Reading:
             eeg_uv=eeg,
             fs=self.fs,
             onsets_s=onsets_s[(onsets_s >= 0) & (onsets_s < length_s)],
+            trigger=trigger.name if trigger else None,
+            damage=_damage(gaps_s, length_s),
             excluded_s=tuple(sorted([*gaps_s, *_within(artefact_spans(source), zero_s, length_s)])),
             ecg=self._samples(self.ecg, first, count) if self.ecg else None,
             reference=layout.reference,
@@ -229,21 +230,10 @@ def _within(spans: Iterable[Span], zero_s: float, length_s: float) -> list[Span]
     )
 
 
-def _resampled(signal: Signal, fs: float, first: int, count: int) -> FloatArray:
-    """The same numbers as from the whole signal, of which only this span and a margin are read."""
-    up, down = Fraction(fs / signal.fs).limit_denominator(10_000).as_integer_ratio()
-    if not 0 < up <= _MOST_UPSAMPLING:
-        places = np.arange(first, first + count) * signal.fs / fs
-        start = min(int(places[0]), signal.length - 1)
-        values = signal.load(start, int(places[-1]) + 2)
-        return np.asarray(np.interp(places, start + np.arange(len(values)), values))
-    margin = 10 // min(up, down) + 2  # half the filter, in blocks of `down` samples
-    block = max(min(first // up, signal.length // down) - margin, 0)
-    offset = signal.load(0, 1)
-    values = signal.load(block * down, ((first + count) // up + margin) * down) - offset
-    values = scipy.signal.resample_poly(values, up, down, padtype="edge") + offset
-    first -= block * up
-    return np.asarray(values[min(first, len(values) - 1) : first + count])
+def _damage(gaps_s: list[Span], length_s: float) -> str | None:
+    if spoilt_s(gaps_s) < _MUCH * length_s:
+        return None
+    return f"The file lacks samples in much of the run (gaps: {len(gaps_s)}): export it again"
 
 
 def read_recording(

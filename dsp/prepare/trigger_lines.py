@@ -48,11 +48,6 @@ class Line:
         return bool(inside.sum() > len(inside) / 2)
 
 
-def find_onsets(line: FloatArray, fs: float) -> FloatArray:
-    """Inflation times in a two-level line of any scale, offset and polarity."""
-    return level_onsets(Line(lambda first, end: line[first:end], len(line), fs), any_shape=True)
-
-
 def pulse_onsets(line: Line) -> FloatArray:
     """By its levels or by its jumps, whichever shows more of a rhythm."""
     found = level_onsets(line), _jump_onsets(line)

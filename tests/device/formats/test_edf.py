@@ -185,3 +185,10 @@ def test_a_span_holds_the_same_numbers_as_the_whole(tmp_path, fs):
     for start_s, end_s in ((0, 3), (2.1, 7.5), (7.5, 22)):
         part = reading.recording((start_s, end_s)).eeg_uv
         np.testing.assert_allclose(part, whole[:, round(250 * start_s) : round(250 * end_s)])
+
+
+def test_a_file_full_of_gaps_is_blamed_and_not_the_baby(read):
+    run = read(edf_bytes(clean_rows(), records=[n for n in range(SECONDS) if n % 3 != 2]))
+    result = analyze_exam({"right": run}).runs["right"]
+    assert result.verdict == "inconclusive"
+    assert result.reason == "The file lacks samples in much of the run (gaps: 7): export it again"

@@ -1,11 +1,11 @@
 """What is taken for the trigger, and what is not."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from device.formats.opening import open_source
-from device.formats.reader import Options, Reading
 from dsp.prepare import trigger_lines
 from tests.device.formats.files import (
     LINE,
@@ -123,8 +123,9 @@ def test_unless_the_user_chose_it(read, choice):
     assert np.diff(run.onsets_s) == pytest.approx([1] * 20)
 
 
-def test_the_real_trigger_is_taken_from_among_others(read, tmp_path):
+def test_the_real_trigger_is_taken_from_among_others_and_reported(ckcbox, read, tmp_path):
     others = [square(10, "POL $A1"), square(1, "Marker")]
     assert_is_the_run(read([*others, *eeg_rows(), trigger_row(label="EEG Oz")]))
-    reading = Reading(open_source(tmp_path / "run.edf"), Options())
-    assert reading.trigger.name == "EEG Oz"
+    command = "analyze", "--right", tmp_path / "run.edf"
+    assert ckcbox.json(*command)["runs"]["right"]["trigger"] == "EEG Oz"
+    assert re.search("Trigger +EEG Oz", ckcbox.text(*command))
