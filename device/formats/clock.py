@@ -9,8 +9,8 @@ from dsp.arrays import FloatArray
 
 _TIME = re.compile(
     r"(?:(?:unix|lsl|elapsed|rel\w*|abs\w*|system|date|sample|original)[ _.]?)?"
-    r"(?:t|times?|time ?stamps?|seconds|secs?|elapsed|zeit|zeitstempel|sekunden|tid|aika|temps|"
-    r"tiempo|tempo|tijd|czas|čas|время|时间|時間|(?=[mµμun]s$|milli|micro))"
+    r"(?:t|times?|time ?stamps?|seconds|secs?|elapsed|(?:uhr)?zeit|zeitstempel|sekunden|tid|"
+    r"aika|temps|tiempo|tempo|tijd|czas|čas|время|时间|時間|(?=[mµμun]s$|milli|micro))"
     r"(?:[ _./:]*[(\[]?(?:in )?(?P<unit>[mµμun]?s(?:e[ck]\w*)?|milli\w*|micro\w*|nano\w*|min\w*|"
     r"samples|\d+ ?hz)[)\]]?)?"
 )

@@ -74,5 +74,12 @@ def _usually_worded(leads: dict[Signal, Lead], labels: dict[Signal, str]) -> set
     return {
         signal
         for signal, lead in leads.items()
-        if words[signal] in main or (varied and lead.electrode not in covered)
+        if words[signal] in main
+        or (lead.electrode not in covered and (varied or _has_own_reference(labels[signal])))
     }
+
+
+def _has_own_reference(label: str) -> bool:
+    """As "C3-G2" has. "X1-Pz" is another input, against an electrode."""
+    electrode = label.partition("-")[0]
+    return bool(lead_of(electrode)) and not other_words(electrode)

@@ -10,7 +10,7 @@ import numpy as np
 from device.errors import InputError
 from device.formats import clock
 from device.formats.columns import COUNTER, Columns, name_columns
-from device.formats.labels import lead_of
+from device.formats.labels import lead_of, names_stimulus
 from device.formats.source import LONGEST_GAP_S, Annotation, Signal, Source, holes, mostly_gaps
 from device.formats.table import Table, read_table
 from dsp.arrays import BoolArray, FloatArray, IntArray
@@ -46,7 +46,7 @@ def read_text(path: Path, fs: float | None) -> Source:
         is_eeg = "EXG" in label or lead_of(label)
         if not is_eeg and np.isnan(values).mean() >= 0.5:
             events += _events(table, place, label, rows)
-        if not is_eeg and _blank_is_zero(values):
+        if not is_eeg and _blank_is_zero(label, values):
             # Last, or such a column would shift the names of a channel map.
             sparse.append(_signal(label, np.nan_to_num(values), rows))
         elif is_eeg or np.isfinite(values).sum() > worded[place] / 4:
@@ -141,12 +141,13 @@ def _rate(
     raise InputError(f"{path}: {clash}, and its title {fs:g} Hz. Give the true one with --fs.")
 
 
-def _blank_is_zero(values: FloatArray) -> bool:
+def _blank_is_zero(label: str, values: FloatArray) -> bool:
     """As in a trigger or a column of codes, whose cells are filled only while it is high."""
     filled = values[np.isfinite(values)]
     if not 0 < len(filled) < 0.8 * len(values) or not filled.all():
         return False
-    return bool(not np.ptp(filled) or (not (filled % 1).any() and 0 < filled.min() < 2**16))
+    are_codes = not (filled % 1).any() and 0 < filled.min() < 2**16
+    return bool(names_stimulus(label) or are_codes or not np.ptp(filled))
 
 
 def _signal(label: str, values: FloatArray, rows: _Rows) -> Signal:

@@ -61,6 +61,8 @@ def of_signal(signal: Signal) -> Iterator[Trigger]:
 def _of_codes(signal: Signal, times_s: FloatArray, codes: FloatArray) -> Iterator[Trigger]:
     """The codes together, since they may alternate or count, and then each alone."""
     levels, visits = np.unique(codes, return_counts=True)
+    if levels[visits > 0.4 * len(codes)].round(1).tolist() == [1, 2]:
+        yield Trigger(signal.label, times_s[1:], signal)  # each is held until the next
     if len(levels) < 3:
         return
     rest = min(levels[visits >= 0.9 * visits.max()], key=abs)

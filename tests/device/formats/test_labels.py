@@ -143,6 +143,10 @@ def test_a_word_that_all_electrodes_have_means_nothing(read):
     assert_is_the_run(read([*eeg_rows("RAW_{}"), Row("Filt_C3", EEG["C4"]), trigger_row()]))
 
 
+def test_an_unknown_reference_costs_no_electrode(read):
+    assert_is_the_run(read(relabelled(clean_rows(), C3="C3-G2")))
+
+
 def test_a_zero_typed_for_an_o(read):
     run = read(relabelled(clean_rows(), O1="01", O2="EEG 02-Ref"))
     assert_is_the_run(run)

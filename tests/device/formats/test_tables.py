@@ -9,7 +9,7 @@ from device import read_recording
 from device.errors import InputError
 from tests.device.formats.files import LINE, RUN
 from tests.device.formats.test_text import CAP, TIME_S
-from tests.device.formats.test_triggers import COUNT, LINES
+from tests.device.formats.test_triggers import COUNT, LINES, NOISE
 
 EEG = dict(zip(RUN.electrodes, RUN.eeg_uv, strict=True))
 FEW = {name: EEG[name] for name in ("C3", "C4", "Cz", "Fz", "O1")}
@@ -121,7 +121,7 @@ def test_a_header_that_is_out_of_step(read):
 
 
 def test_a_trigger_that_is_blank_when_low(read):
-    content = csv(Trigger=np.where(LINE, 1, np.nan))
+    content = csv(Trigger=np.where(LINE, 3.3 + NOISE, np.nan))
     assert_is_the_few(read(content, "run.csv"))
     assert_is_the_few(read(content.replace(",\n", "\n"), "run.csv", trigger="Trigger"))
 

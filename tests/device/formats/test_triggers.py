@@ -38,6 +38,7 @@ LINES = {
     "codes alternate": LINE * (1 + COUNT % 2),
     "codes alternate, far apart": LINE * (1 + 99 * (COUNT % 2)),
     "codes alternate, with noise": LINE * (1 + COUNT % 2) + NOISE,
+    "codes alternate, and are held": 1.0 + COUNT % 2,
     "codes count": LINE * COUNT,
     "a count is held": 1.0 * COUNT,
     "a start code": LINE + 255 * (abs(TIME_S - 0.3) < 0.025),
