@@ -1,11 +1,15 @@
 """One file that holds all three runs."""
 
+import tracemalloc
 from dataclasses import replace
 
 import edfio
 import numpy as np
 import pytest
+import scipy
 
+from device.formats.opening import open_source
+from device.formats.reader import Options, Reading
 from tests.runs import edf_signals, make_run
 
 STARTS_S = {"control": 0, "left": 42, "right": 84}
@@ -48,3 +52,18 @@ def test_unnamed_stretches_are_shown_and_never_guessed(ckcbox, tmp_path):
     text = ckcbox.text("inspect", path)
     assert "Trigger: Trigger, 162 at 1.780 Hz" in text
     assert "0-33 s, 41-75 s, 83-117 s" in text
+
+
+def test_no_whole_signal_is_held_in_memory(tmp_path):
+    samples = 3600 * 1000
+    line = (np.arange(samples) % 562 < 280).astype(np.int16)
+    names = "C3", "C4", "Cz", "Trigger"
+    signals = [edfio.EdfSignal.from_digital(line, 1000, label=name) for name in names]
+    edfio.Edf(signals).write(tmp_path / "hour.edf")
+    scipy.signal.resample_poly(line[:9], 1, 4)  # or its import would be counted
+    tracemalloc.start()
+    run = Reading(open_source(tmp_path / "hour.edf"), Options()).recording((3000, 3060))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (run.trigger, len(run.onsets_s), run.duration_s) == ("Trigger", 106, 60)
+    assert peak < 8 * samples
