@@ -15,6 +15,7 @@ from dsp.prepare.trigger_lines import Line, code_changes, from_idle, level_onset
 from dsp.prepare.triggers import steady_rate_hz
 
 _CODE_BITS = 16  # above these, BioSemi's status word tells of the amplifier
+_CODE = re.compile(r"(?:(?<=\S) +)?\d+|(?<=\S) +[A-Z]$")
 _MOST_CODES = 12  # that are each tried alone
 
 
@@ -76,16 +77,16 @@ def _of_codes(signal: Signal, times_s: FloatArray, codes: FloatArray) -> Iterato
 
 
 def of_annotations(source: Source) -> Iterator[Trigger]:
-    """By their text, and by their text without its numbers, which may only be a count."""
+    """By their text, and by their text without its codes, which may count or alternate."""
     times_s = defaultdict(list)
     for annotation in source.annotations:
         if not marks.is_artefact(annotation.text):
-            for text in {annotation.text, re.sub(r"(?:(?<=\D) +)?\d+", _sign, annotation.text)}:
+            for text in {annotation.text, _CODE.sub(_sign, annotation.text)}:
                 times_s[text].append(annotation.onset_s)
     for text in sorted(times_s, key=lambda text: ("#" in text, text)):
         yield Trigger(text, np.array(times_s[text]))
 
 
-def _sign(number: re.Match[str]) -> str:
+def _sign(code: re.Match[str]) -> str:
     """BrainVision pads its numbers with spaces, as in "S  9" and "S 10"."""
-    return " #" if number[0].startswith(" ") else "#"
+    return " #" if code[0].startswith(" ") else "#"

@@ -130,3 +130,9 @@ def test_the_real_trigger_is_taken_from_among_others_and_reported(ckcbox, read, 
     command = "analyze", "--right", tmp_path / "run.edf"
     assert ckcbox.json(*command)["runs"]["right"]["trigger"] == "EEG Oz"
     assert re.search("Trigger +EEG Oz", ckcbox.text(*command))
+
+
+@pytest.mark.parametrize("texts", [(b"Stim A", b"Stim B"), (b"S  9", b"S 10")])
+def test_annotations_that_alternate(read, texts):
+    notes = [(at, texts[n % 2], None) for n, at in enumerate(RUN.onsets_s)]
+    assert_is_the_run(read(edf_bytes(eeg_rows(), notes=notes)))
