@@ -43,6 +43,11 @@ def _tsv(rows: Iterable[Sequence[object]]) -> bytes:
     return "".join("\t".join(map(str, row)) + "\n" for row in rows).encode()
 
 
+def _undated(bdf: bytes) -> bytes:
+    """With EDF+'s marks for an unknown start in the header's recording, date and time fields."""
+    return bdf[:88] + b"Startdate X X X ckcbox".ljust(80) + b"01.01.8500.00.00" + bdf[184:]
+
+
 def export_bids(exams: Iterable[Folder], root: Path) -> tuple[int, dict[str, str]]:
     """Adds the exams that are not there yet, and returns their number and any damage."""
     description = root / "dataset_description.json"
@@ -131,7 +136,7 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
         for signal, kind in zip(signals, kinds, strict=True)
     ]
     files = {
-        "eeg.bdf": path.read_bytes(),
+        "eeg.bdf": _undated(path.read_bytes()),
         "eeg.json": to_json(sidecar).encode(),
         "events.json": to_json(_EVENT_COLUMNS).encode(),
         "events.tsv": _tsv(
