@@ -3,8 +3,8 @@
 import gc
 import io
 import textwrap
-import warnings
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import matplotlib
@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from device import __version__
+from device.report import fonts
 
 WIDTH, HEIGHT, MARGIN = 210, 297, 16
 COLUMN, PLOT = 55, 42  # three plots stand side by side
@@ -32,15 +33,21 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
 }
 _MM_PER_POINT = 25.4 / 72
+_LETTER = 0.55 * _MM_PER_POINT  # a usual one's width, for each point of its size
+
+
+def _fitted(text: str, size: float, room: float) -> float:
+    """A smaller size where wide letters would outgrow the room that usual ones have."""
+    letters = fonts.width(text)
+    return min(size, room / (_LETTER * letters)) if letters > len(text) else size
 
 
 class Page:
     def __init__(self, title: str, subtitle: str) -> None:
         self.figure = Figure(figsize=(WIDTH / 25.4, HEIGHT / 25.4))
         self.text(MARGIN, 15, title, 15, weight="bold")
-        self.text(
-            MARGIN, 23, textwrap.shorten(subtitle, 115) if " " in subtitle else subtitle, 8.5, GREY
-        )
+        subtitle = textwrap.shorten(subtitle, 115) if " " in subtitle else subtitle
+        self.text(MARGIN, 23, subtitle, _fitted(subtitle, 8.5, WIDTH - 2 * MARGIN), GREY)
         footer = f"ckcbox {__version__}. For research: not a medical device, and no diagnosis."
         self.text(MARGIN, HEIGHT - 12, footer, 7, GREY)
 
@@ -62,7 +69,11 @@ class Page:
         colour: str = INK,
     ) -> float:
         """Returns where it ends."""
-        lines = textwrap.wrap(text, int(width / (0.55 * size * _MM_PER_POINT)), max_lines=6)
+        room = width / (_LETTER * size)
+        for letters in range(max(int(room), 6), 5, -1):  # fewer, where some are wide
+            lines = textwrap.wrap(text, letters, max_lines=6)
+            if all(fonts.width(line) <= room for line in lines):
+                break
         self.text(x, y, "\n".join(lines), size, colour, linespacing=1.3)
         return y + len(lines) * 1.3 * size * _MM_PER_POINT + 1
 
@@ -84,8 +95,10 @@ class Page:
         for number, row in enumerate(rows):
             if number % 2:
                 self.box(MARGIN, y - 0.9, WIDTH - 2 * MARGIN, step, PALE)
-            for x, cell in zip(columns, row, strict=False):
-                self.text(MARGIN + 1 + x, y, cell, size, weight="normal" if number else "bold")
+            ends = [*columns[1:], WIDTH - 2 * MARGIN]
+            for x, end, cell in zip(columns, ends, row, strict=False):
+                fitted = _fitted(cell, size, end - x - 1)
+                self.text(MARGIN + 1 + x, y, cell, fitted, weight="normal" if number else "bold")
             y += step
         return y + 2
 
@@ -107,13 +120,21 @@ class Page:
         axes.spines[:].set_visible(True)
 
 
-def to_pdf(pages: Iterable[Page]) -> bytes:
-    """Give a generator: pages are then drawn in the report's style, and one at a time."""
-    content = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a script that the font lacks
+def to_pdf(pages: Iterable[Page], later_text: str = "") -> bytes:
+    """Give a generator: pages are then drawn in the report's style, and one at a time.
+
+    `later_text` holds any words of the user's that are not on the first page.
+    """
+    content, pages = io.BytesIO(), iter(pages)
+    with matplotlib.rc_context(_STYLE):
+        first = list(islice(pages, 1))
+        texts = (text.get_text() for page in first for text in page.figure.texts)
+        if fonts.lacking("".join([*texts, later_text])):
+            matplotlib.rcParams["pdf.fonttype"] = 3  # type 42 is valid for TrueType fonts only
         with PdfPages(content, metadata={"Creator": "ckcbox", "CreationDate": None}) as pdf:
-            for page in pages:
+            for page in chain(first, pages):
+                if fonts.fit_fonts(page.figure):
+                    page.text(MARGIN, HEIGHT - 8.5, fonts.NO_FONT, 7, GREY)
                 pdf.savefig(page.figure)
                 page.figure.clear()
     gc.collect()  # figures are cycles, and large
