@@ -9,9 +9,11 @@ from device import __version__
 from device.cli.output import columns, progress
 from device.cli.parser import reading_options
 from device.cli.text import say
+from device.cohort.analysed import Record
+from device.cohort.exams import Exam, exam_warnings
 from device.cohort.facts import gather_facts
 from device.cohort.members import find_members
-from device.cohort.pooled import Cohort, Exam, Record
+from device.cohort.pooled import Cohort
 from device.cohort.statistics import statistics
 from device.cohort.work import analyze_members
 from device.errors import InputError
@@ -19,7 +21,8 @@ from device.figures import rate_rows
 from device.files import to_csv, to_json, write_whole
 from device.operators import load_operator
 from device.request import Request
-from dsp.head.operator import Operator
+from device.settings_file import load_settings
+from dsp.head.operator import REGIONS, Operator
 
 _TABLES = {
     "table": "cohort.csv",
@@ -29,16 +32,27 @@ _TABLES = {
     "edges": "network-edges.csv",
     "statistics": "statistics.csv",
 }
+_HEADERS = {  # of the tables that can be empty
+    "channels": "group run channel subjects ckc percent_significant".split(),
+    "networks": [
+        *"group run subjects directed edges density".split(),
+        *(f"density_{name}" for name in REGIONS),
+        *("strength", "sources"),
+    ],
+    "edges": "group run from to consistency".split(),
+    "statistics": "test measure run compared n statistic p p_fdr".split(),
+}
 
 
 def run(args: Namespace) -> None:
-    members, warnings = find_members(args.inputs)
-    facts, unmatched = gather_facts(members, args.groups)
+    members, warnings = find_members(args.inputs, args.encoding)
+    facts, unmatched = gather_facts(members, args.groups, args.encoding)
     written = {(args.out / name).resolve() for name in _TABLES.values()}
     if clash := written & {path.resolve() for path in (*args.inputs, args.groups) if path}:
         raise InputError(f"The results would replace {clash.pop()}. Give --out another folder.")
     operator = load_operator(args.operator) if args.operator else None
-    request = Request(reading=reading_options(args), operator=args.operator)
+    criteria = load_settings(args.config).analysis if args.config else None
+    request = Request(reading=reading_options(args), operator=args.operator, criteria=criteria)
     exams, problems = [], {}
     with progress(len(members)) as bar:
         outcomes = analyze_members(members, request, args.out / "cache", args.jobs)
@@ -51,13 +65,14 @@ def run(args: Namespace) -> None:
     if not exams:
         raise InputError("No exam could be analysed. {}: {}".format(*problems.popitem()))
 
-    profiles = {exam.id: exam.analysed.result["profile"] for exam in exams}
+    profiles = {exam.id: exam.analysed.figures["profile"] for exam in exams}
     usual = Counter(profiles.values()).most_common(1)[0][0]
     for name in (name for name, profile in profiles.items() if profile != usual):
         problems[name] = f"Its profile is {profiles[name]}, not {usual}. Pool it separately."
     exams = [exam for exam in exams if exam.id not in problems]
     cohort = Cohort(exams, operator or _shared_operator(exams, warnings))
-    found = _findings(cohort, problems, warnings + unmatched)
+    warnings += [*unmatched, *cohort.warnings, *exam_warnings(exams)]
+    found = _findings(cohort, problems, warnings)
     _save(cohort, found, args.out)
     if args.json:
         print(to_json(found), end="")
@@ -73,7 +88,7 @@ def run(args: Namespace) -> None:
 
 def _shared_operator(exams: list[Exam], warnings: list[str]) -> Operator | None:
     """An exam without a network, such as a Cyton's, stands in no one's way."""
-    names = {exam.analysed.result["operator"] for exam in exams if exam.analysed.networks}
+    names = {exam.analysed.figures["operator"] for exam in exams if exam.analysed.networks}
     if len(names) > 1:
         warnings.append(
             f"Networks and SI are not pooled, as they come from different operators "
@@ -100,8 +115,8 @@ def _findings(cohort: Cohort, problems: dict[str, str], warnings: list[str]) -> 
     }
 
 
-def _rows(records: list[Record]) -> list[list[object]]:
-    keys = list(dict.fromkeys(key for record in records for key in record))
+def _rows(records: list[Record], header: list[str]) -> list[list[object]]:
+    keys = list(dict.fromkeys(key for record in records for key in record)) or header
     cells = ([record.get(key) for key in keys] for record in records)
     return [[*keys], *([" ".join(c) if isinstance(c, list) else c for c in row] for row in cells)]
 
@@ -111,5 +126,5 @@ def _save(cohort: Cohort, found: dict[str, Any], out: Path) -> None:
 
     write_whole(out / "cohort.json", to_json(found).encode())
     for key, name in _TABLES.items():
-        write_whole(out / name, to_csv(_rows(found[key])))
+        write_whole(out / name, to_csv(_rows(found[key], _HEADERS.get(key, []))))
     write_whole(out / "cohort.pdf", cohort_report(cohort, found))

@@ -111,9 +111,11 @@ def _operator(parser: argparse.ArgumentParser) -> None:
 
 def _cohort(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("inputs", nargs="+", type=Path, metavar="INPUT", help="folders of exams, or CSV manifests")
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="folders of exams, or manifests")
     add("--groups", type=Path, metavar="FILE", help="a table: id, subject, session, group, scores")
+    add("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1251 or gbk")
     add("--out", type=Path, default=Path("ckcbox-cohort"), metavar="DIR")
+    add("--config", type=Path, metavar="FILE", help="take the [analysis] settings from this file")
     _reading(parser)
     add("--operator", metavar="FILE", help="one operator for every exam")
     add(

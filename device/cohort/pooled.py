@@ -1,49 +1,27 @@
 """A cohort's results side by side: its table, response rates, head maps and networks."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, reduce
+from pathlib import Path
 
 import numpy as np
 
-from device.cohort.facts import Facts
-from device.cohort.work import Analysed
+from device.cohort.analysed import RUN_KEYS, Record, StoredNetworks, load_network
+from device.cohort.exams import Exam, sessions_by_subject
+from device.cohort.order import in_time
 from dsp import profiles
 from dsp.head.operator import REGIONS, Operator
 from dsp.networks.consistent import ConsistentNetwork, consistent_network
 from dsp.results import CONTROL, Verdict
 
 EVERYONE = "all"
-Record = dict[str, Any]
-_RUN_KEYS = (
-    *("verdict", "seconds_to_verdict", "ckc", "ckc_wavelet", "p", "peak_channel", "coverage"),
-    *("ckc_laterality", "si", "si_laterality", "epochs", "epochs_rejected", "reason", "attempts"),
-)
-_EXAM_KEYS = ("ckc_symmetry", "si_symmetry", "profile", "operator", "label")
 _FEWEST_NETWORKS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Exam:
-    id: str
-    facts: Facts
-    analysed: Analysed
-
-    @property
-    def runs(self) -> dict[str, Record]:
-        return dict(self.analysed.result["runs"])
-
-    def decided(self, run: str) -> Record:
-        """Empty where the run is missing or inconclusive."""
-        found = self.runs.get(run, {})
-        return {} if found.get("verdict") == Verdict.INCONCLUSIVE else found
-
-
-def _natural(text: str) -> list[str]:
-    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", text)]
+def _networks_of(exams: list[Exam], run: str) -> StoredNetworks:
+    files = (exam.analysed.networks.get(run) for exam in exams)
+    return StoredNetworks([file for file in files if file], run)
 
 
 class Cohort:
@@ -51,18 +29,20 @@ class Cohort:
 
     def __init__(self, exams: list[Exam], operator: Operator | None) -> None:
         self.exams, self.operator = exams, operator
-        self.profile: str = exams[0].analysed.result["profile"]
+        self.profile: str = exams[0].analysed.figures["profile"]
         self._directed = profiles.named(self.profile).directed_networks
+        self._strengths: dict[tuple[Path, str], float | None] = {}
         names = dict.fromkeys(name for exam in exams for name in exam.runs)
         self.runs = sorted(names, key=lambda name: (name == CONTROL, name != "right"))
-        self.sessions: dict[str, list[Exam]] = defaultdict(list)  # each subject's, in order
-        for exam in sorted(exams, key=lambda e: (_natural(e.facts.session), _natural(e.id))):
-            self.sessions[exam.facts.subject].append(exam)
+        self.sessions, self.warnings = sessions_by_subject(exams)
         # A subject counts once, with the first session.
         self.subjects = [sessions[0] for sessions in self.sessions.values()]
+        groups = sorted({exam.facts.group for exam in self.subjects} - {""})
         self.groups: dict[str, list[Exam]] = {
-            group: [exam for exam in self.subjects if exam.facts.group == group]
-            for group in sorted({exam.facts.group for exam in self.subjects} - {""})
+            f"{group} (group)" if group == EVERYONE else group: [
+                exam for exam in self.subjects if exam.facts.group == group
+            ]
+            for group in in_time(groups) or groups
         }
 
     def _pools(self) -> Iterator[tuple[str, str, list[Exam]]]:
@@ -76,7 +56,7 @@ class Cohort:
         """By group and run, with the number of members."""
         found, directed = {}, self._directed
         for group, run, exams in self._pools():
-            members = [e.analysed.networks[run] for e in exams if run in e.analysed.networks]
+            members = _networks_of(exams, run)
             if self.operator and len(members) >= _FEWEST_NETWORKS:
                 network = consistent_network(members, self.operator.reliable, directed=directed)
                 found[group, run] = network, len(members)
@@ -84,18 +64,23 @@ class Cohort:
 
     def strength(self, exam: Exam, run: str) -> float | None:
         """The exam's mean over the whole cohort's consistent edges."""
-        pooled, own = self.networks.get((EVERYONE, run)), exam.analysed.networks.get(run)
-        return pooled[0].strength(own) if pooled and own is not None else None
+        pooled, file = self.networks.get((EVERYONE, run)), exam.analysed.networks.get(run)
+        if not pooled or not file:
+            return None
+        if (file, run) not in self._strengths:
+            self._strengths[file, run] = pooled[0].strength(load_network(file, run))
+        return self._strengths[file, run]
 
     def table(self) -> list[Record]:
         """One row for each exam and run."""
         return [
             {"id": exam.id, "subject": exam.facts.subject, "session": exam.facts.session}
             | {"group": exam.facts.group, "run": name}
-            | {key: run[key] for key in _RUN_KEYS}
+            | {key: run[key] for key in RUN_KEYS}
             | {"network_strength": self.strength(exam, name), **run["measures"]}
-            | {key: exam.analysed.result[key] for key in _EXAM_KEYS}
+            | exam.analysed.figures
             | {f"score_{score}": value for score, value in exam.facts.scores.items()}
+            | {"warnings": "; ".join(exam.analysed.warnings)}
             for exam in self.exams
             for name, run in exam.runs.items()
         ]
@@ -118,9 +103,8 @@ class Cohort:
         for group, run, exams in self._pools():
             channels = defaultdict(list)
             for exam in exams:
-                for name, channel in exam.decided(run).get("channels", {}).items():
-                    if channel["ckc"] is not None:
-                        channels[name].append((channel["ckc"], 100 * channel["significant"]))
+                for name, (ckc, significant) in exam.decided(run).get("channels", {}).items():
+                    channels[name].append((ckc, 100 * significant))
             for name, values in channels.items():
                 ckc, percent = np.mean(values, axis=0).tolist()
                 means.append(
@@ -145,7 +129,7 @@ class Cohort:
             if not self.operator or (group, run) not in self.networks:
                 continue
             (network, members), regions = self.networks[group, run], np.array(self.operator.regions)
-            own = [e.analysed.networks[run] for e in exams if run in e.analysed.networks]
+            own = _networks_of(exams, run)
             outbound = network.edges.sum(1)
             edges = int(outbound.sum()) if directed else int(outbound.sum()) // 2
             leaders = [
@@ -157,7 +141,7 @@ class Cohort:
                 {"group": group, "run": run, "subjects": members, "directed": directed}
                 | {"edges": edges, "density": network.density()}
                 | {f"density_{name}": network.density(regions == name) for name in REGIONS}
-                | {"strength": network.strength(np.mean(own, axis=0))}
+                | {"strength": network.strength(reduce(np.add, own) / len(own))}
                 | {"sources": [self.operator.parcels[index] for index in leaders]}
             )
         return summaries

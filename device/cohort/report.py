@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from device.cohort.pooled import EVERYONE, Cohort, Record
+from device.cohort.analysed import Record
+from device.cohort.pooled import EVERYONE, Cohort
 from device.cohort.statistics import Variable, retest_pairs, score_pairs, variables
 from device.figures import figure, rate_rows, shortened
 from device.report.clinician import run_title
+from device.report.fonts import width
 from device.report.maps import circle_diagram, head_map, network_map
 from device.report.page import COLUMN, GREY, HEIGHT, MARGIN, PLOT, WIDTH, Page, to_pdf
 from dsp import profiles
@@ -18,12 +20,19 @@ from dsp.arrays import FloatArray
 from dsp.head import montage
 
 Panel = tuple[str, Callable[[Axes], Any]]  # a title, and what draws it
-_BLUE, _ROWS_PER_PAGE = "#1f5c99", 48
-_NAMES = {"ckc": "CKC", "si": "SI", "ckc_symmetry": "CKC symmetry", "si_symmetry": "SI symmetry"}
+_BLUE, _ROWS_PER_PAGE, _MOST_NOTES = "#1f5c99", 48, 60
+_NAMES = {
+    "ckc": "CKC",
+    "si": "SI",
+    "spread_percent": "Spread",
+    "ckc_symmetry": "CKC symmetry",
+    "si_symmetry": "SI symmetry",
+}
 
 
 def cohort_report(cohort: Cohort, found: dict[str, Any]) -> bytes:
-    return to_pdf(_pages(cohort, found))
+    words = [*cohort.groups, *cohort.exams[0].facts.scores, *found["problems"], *found["warnings"]]
+    return to_pdf(_pages(cohort, found), "".join(words))
 
 
 def _pages(cohort: Cohort, found: dict[str, Any]) -> Iterator[Page]:
@@ -32,6 +41,8 @@ def _pages(cohort: Cohort, found: dict[str, Any]) -> Iterator[Page]:
     )
     notes = [f"Left out: {name}: {text}" for name, text in found["problems"].items()]
     notes += [f"Warning: {warning}." for warning in found["warnings"]]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES} more are in cohort.json."]
     rates = rate_rows(found["response_rates"])
     yield from _tables("Cohort: response rates", about, rates, (0, 36, 72, 98, 126, 156), notes)
     mean = profiles.named(cohort.profile).words.strength
@@ -42,7 +53,7 @@ def _pages(cohort: Cohort, found: dict[str, Any]) -> Iterator[Page]:
     spreads = [(_title(v), partial(_spread, cohort, v)) for v in every]
     yield from _grid("Each subject's first session", about, spreads, size=PLOT)
     scatters = [
-        (_title(v), partial(_scatter, pairs, _name(v), shortened(score)))
+        (_title(v), partial(_scatter, pairs, _name(v), _narrowed(score, 24)))
         for score in cohort.exams[0].facts.scores
         for v in every
         if len((pairs := score_pairs(cohort, v, score)).T) > 2
@@ -93,8 +104,13 @@ def _grid(
         yield page
 
 
+def _narrowed(text: str, letters: int) -> str:
+    """To the room of so many usual letters."""
+    return shortened(text, max(letters * len(text) // max(width(text), 1), 3))
+
+
 def _pool_title(group: str, run: str) -> str:
-    return run_title(run) if group == EVERYONE else f"{run_title(run)}, {shortened(group, 14)}"
+    return run_title(run) if group == EVERYONE else f"{run_title(run)}, {_narrowed(group, 14)}"
 
 
 def _maps(means: list[Record], key: str) -> Iterator[Panel]:
@@ -123,7 +139,7 @@ def _name(variable: Variable) -> str:
 
 
 def _title(variable: Variable) -> str:
-    return f"{_name(variable)}, {shortened(variable.run, 12)}"
+    return f"{_name(variable)}, {_narrowed(variable.run, 12)}"
 
 
 def _spread(cohort: Cohort, variable: Variable, axes: Axes) -> None:
@@ -132,7 +148,7 @@ def _spread(cohort: Cohort, variable: Variable, axes: Axes) -> None:
         if values := variable.values(exams):
             axes.plot(place + np.linspace(-0.2, 0.2, len(values)), values, "o", ms=3, color=_BLUE)
             axes.hlines(np.median(values), place - 0.33, place + 0.33, color=GREY)
-    labels = [shortened(name, max(24 // len(groups), 3)) for name in groups]
+    labels = [_narrowed(name, max(24 // len(groups), 3)) for name in groups]
     axes.set(xlim=(-0.6, len(groups) - 0.4), xticks=range(len(groups)), xticklabels=labels)
 
 

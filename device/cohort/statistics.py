@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from device.cohort.pooled import Cohort, Exam, Record
+from device.cohort.analysed import Record
+from device.cohort.exams import Exam
+from device.cohort.pooled import Cohort
 from dsp.arrays import FloatArray
 from dsp.head import montage
 from dsp.measures.significance import fdr_adjusted
@@ -17,7 +19,16 @@ from dsp.networks.consistent import intraclass_correlation
 
 BOTH_HANDS = "both hands"
 _FEWEST, _EXACT_UP_TO = 3, 7
-_OF_A_RUN = ("ckc", "coverage", "si", "network_strength", "clustering", "path_length")
+_OF_ANY_OPERATOR = ("ckc", "coverage", "spread_percent", "ckc_symmetry")
+_OF_A_RUN = (
+    "ckc",
+    "coverage",
+    "si",
+    "spread_percent",
+    "network_strength",
+    "clustering",
+    "path_length",
+)
 Getter = Callable[[Exam], float | None]
 
 
@@ -41,13 +52,11 @@ def variables(cohort: Cohort) -> list[Variable]:
         return (found | found["measures"] | strength).get(measure)
 
     def of_exam(measure: str, exam: Exam) -> Any:
-        return exam.analysed.result[measure] if all(map(exam.decided, montage.HANDS)) else None
+        return exam.analysed.figures[measure] if all(map(exam.decided, montage.HANDS)) else None
 
     every = [Variable(m, run, partial(of_run, m, run)) for m in _OF_A_RUN for run in cohort.runs]
     every += [Variable(m, BOTH_HANDS, partial(of_exam, m)) for m in ("ckc_symmetry", "si_symmetry")]
-    comparable = (
-        v for v in every if cohort.operator or v.measure in ("ckc", "coverage", "ckc_symmetry")
-    )
+    comparable = (v for v in every if cohort.operator or v.measure in _OF_ANY_OPERATOR)
     return [variable for variable in comparable if len(set(variable.values(cohort.exams))) > 1]
 
 

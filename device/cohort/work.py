@@ -2,56 +2,57 @@
 
 import hashlib
 import io
-import json
 import multiprocessing
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
-from device import __version__
-from device.cohort.members import Member
+import device
+import dsp
+from device.cohort.analysed import Analysed, load_analysed
+from device.cohort.member import Member, digest
 from device.errors import InputError
 from device.files import to_json, write_whole
+from device.operators import load_operator
 from device.request import Request
 from device.store.folder import RECORDING
 from device.store.result_json import result_to_dict
-from dsp.arrays import FloatArray
 from dsp.threads import cores
 
 
-@dataclass(frozen=True)
-class Analysed:
-    result: dict[str, Any]  # as in result.json
-    networks: dict[str, FloatArray]  # between parcels, for each run that has one
-    reused: bool
+def _method(request: Request) -> str:
+    """All that a result depends on but the exam: settings, options, their files, the program."""
+    contents = []
+    for value in request.reading.values():
+        with suppress(OSError, ValueError):  # most options name no file
+            if Path(str(value)).is_file():
+                contents.append(digest(Path(str(value))))
+    if request.operator:
+        contents.append(load_operator(request.operator).checksum)
+    for package in (device, dsp):
+        contents += map(digest, sorted(Path(package.__path__[0]).rglob("*.py")))
+    return hashlib.sha256(repr((request, contents)).encode()).hexdigest()
 
 
-def _cache_file(member: Member, request: Request, cache: Path) -> Path:
-    paths = [*member.paths, *filter(Path.is_file, [Path(request.operator or "")])]
-    paths += filter(Path.is_file, [Path(str(request.reading.get("channels", ""))[:250])])
-    stamps = [(path.resolve(), path.stat().st_size, path.stat().st_mtime_ns) for path in paths]
-    key = repr(
-        (__version__, stamps, [run for run, _ in member.files], request.reading, request.operator)
+def _analyze(member: Member, request: Request, method: str, cache: Path) -> Analysed:
+    parts = member.recordings
+    contents = {path: digest(path) for path in chain(*parts, member.other_files)}
+    files = [(path.resolve(), content) for path, content in contents.items()]
+    key = repr((method, member.id, [run for run, _ in member.files], files))
+    path = cache / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"
+    # A recording is known by its largest file, which holds the samples.
+    recordings = frozenset(
+        contents[max(each, key=lambda part: part.stat().st_size)] for each in parts if each
     )
-    return cache / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"
-
-
-def _load(path: Path, reused: bool) -> Analysed:
-    with np.load(path, allow_pickle=False) as file:
-        networks = dict(zip(file["runs"].tolist(), file["networks"], strict=True))
-        return Analysed(json.loads(str(file["result"])), networks, reused)
-
-
-def _analyze(member: Member, request: Request, cache: Path) -> Analysed:
-    path = _cache_file(member, request, cache)
     with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile):
-        return _load(path, True)
+        return load_analysed(path, recordings, reused=True)
     request = replace(request, exam=member.exam, files=member.files)
     if request.folder and request.folder.state == RECORDING:
         raise InputError("It is still being recorded. Export it when it has ended.")
@@ -59,15 +60,15 @@ def _analyze(member: Member, request: Request, cache: Path) -> Analysed:
     for name, run in result.runs.items():
         if (weights := run.wpli.weights if run.wpli and run.parcels else run.dpte) is not None:
             networks[name] = weights
-    text = to_json(result_to_dict(result))
-    np.savez_compressed(content, result=text, runs=list(networks), networks=[*networks.values()])
+    text = np.bytes_(to_json(result_to_dict(result)))
+    np.savez(content, result=text, runs=list(networks), networks=[*networks.values()])
     write_whole(path, content.getvalue())
-    return _load(path, False)
+    return load_analysed(path, recordings, reused=False)
 
 
-def _attempt(member: Member, request: Request, cache: Path) -> Analysed | str:
+def _attempt(member: Member, request: Request, method: str, cache: Path) -> Analysed | str:
     try:
-        return _analyze(member, request, cache)
+        return _analyze(member, request, method, cache)
     except InputError as error:
         return str(error)
     except OSError as error:
@@ -81,6 +82,7 @@ def analyze_members(
 ) -> Iterator[Analysed | str]:
     """For each member in turn, its result or what is wrong with it. `jobs` may be 0 for all."""
     cache.mkdir(parents=True, exist_ok=True)
-    workers, count = min(jobs or cores(), len(members)), len(members)
+    workers = min(jobs or cores(), len(members))
+    attempt = partial(_attempt, request=request, method=_method(request), cache=cache)
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        yield from pool.map(_attempt, members, [request] * count, [cache] * count)
+        yield from pool.map(attempt, members)

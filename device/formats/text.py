@@ -2,6 +2,7 @@
 
 import codecs
 
+WESTERN = "cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,13 +22,13 @@ def encoding_of(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        return "cp1252"
+        return WESTERN
     return "utf-8-sig"
 
 
-def decode(content: bytes) -> str:
-    """With plain line ends."""
-    text = content.decode(encoding_of(content), "replace")
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """With plain line ends. An encoding that is given must fit, or UnicodeError is raised."""
+    text = content.decode(encoding) if encoding else content.decode(encoding_of(content), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
