@@ -15,7 +15,8 @@ NEAR_DEG = 46  # a lead this close to the hand area cannot be told from it
 FEWEST_ELECTRODES = 6  # with fewer, any pattern could be that of a moving cap
 ECHO_SHARE = 0.5  # a far weaker signal opposite an own-side one may be only its echo
 _UNDER_THE_HEAD = {"Oz": 0.07, "T3": 0.01, "T4": 0.01, "Fpz": 0.01}  # lying on the back, or not
-_NEAR_EXPOSED = 0.35  # the hand area's neighbours lie higher on the head, and take less weight
+_NEAR_EXPOSED = 0.35  # the hand area's neighbours lie higher, and mostly take less of the weight
+_LEAST_PRESSED = 0.08
 _PRESSED_DEG, _FOLLOWERS_DEG = 40, 50
 _OWN_SIDE_SHARE = 0.45  # of its peak; with less, a pattern lies on the midline and has no side
 _OTHER_HEAD = (0.025, 0.08)  # of its peak: how far a real head's pattern may be from the model's
@@ -54,12 +55,7 @@ def wide_mimics(electrodes: tuple[str, ...], hand: str | None) -> tuple[Mimic, .
     """All but single leads."""
     mimics, every = [], np.eye(len(electrodes))
     if len(electrodes) >= FEWEST_ELECTRODES:
-        exposed = np.where(far_leads(electrodes, hand, None), 1, _NEAR_EXPOSED)
-        exposed *= ~np.isin(electrodes, list(montage.HAND_AREA.values()))
-        for place, prior in _UNDER_THE_HEAD.items():
-            apart = montage.degrees_apart(electrodes, [place])[:, 0]
-            pressed = np.exp(-0.5 * (apart / _PRESSED_DEG) ** 2)
-            mimics.append(Mimic(Kind.ROCKING, prior, np.diag(pressed * exposed)))
+        mimics += _rocking(electrodes, hand)
         # The whole head, moving through a field or tilting its cap, gives an even slope.
         slope = np.hstack(
             [montage.positions(electrodes), montage.flat_positions(electrodes), 0.12 * every]
@@ -73,6 +69,18 @@ def wide_mimics(electrodes: tuple[str, ...], hand: str | None) -> tuple[Mimic, .
     if hand:
         mimics += _own_side(electrodes, hand)
     return tuple(mimics)
+
+
+def _rocking(electrodes: tuple[str, ...], hand: str | None) -> Iterator[Mimic]:
+    """The leads under the head sway most, and every other one a little."""
+    far = far_leads(electrodes, hand, None)
+    for place, prior in _UNDER_THE_HEAD.items():
+        apart = montage.degrees_apart(electrodes, [place])[:, 0]
+        pressed = np.exp(-0.5 * (apart / _PRESSED_DEG) ** 2)
+        pressed[np.isin(electrodes, list(montage.HAND_AREA.values()))] = _LEAST_PRESSED
+        yield Mimic(Kind.ROCKING, 0.8 * prior, np.diag(np.where(far, 1, _NEAR_EXPOSED) * pressed))
+        if pressed[far].max(initial=0) > 0.5:  # only then could the far leads show such rocking
+            yield Mimic(Kind.ROCKING, 0.2 * prior, np.diag(pressed))
 
 
 def _own_side(electrodes: tuple[str, ...], hand: str) -> Iterator[Mimic]:
