@@ -1,1 +1,3 @@
 """Where things are: electrodes, their combinations, and the head models."""
+
+HEADS = ("newborn", "infant", "adult")

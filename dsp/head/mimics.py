@@ -51,9 +51,10 @@ def far_leads(electrodes: tuple[str, ...], hand: str | None, reference: str | No
 
 
 @lru_cache(maxsize=16)
-def wide_mimics(electrodes: tuple[str, ...], hand: str | None) -> tuple[Mimic, ...]:
+def wide_mimics(electrodes: tuple[str, ...], hand: str | None, head: str) -> tuple[Mimic, ...]:
     """All but single leads."""
-    mimics, every = [], np.eye(len(electrodes))
+    mimics: list[Mimic] = []
+    every = np.eye(len(electrodes))
     if len(electrodes) >= FEWEST_ELECTRODES:
         mimics += _rocking(electrodes, hand)
         # The whole head, moving through a field or tilting its cap, gives an even slope.
@@ -67,7 +68,7 @@ def wide_mimics(electrodes: tuple[str, ...], hand: str | None) -> tuple[Mimic, .
     reach = np.maximum(np.exp(-0.5 * (nearby / _FOLLOWERS_DEG) ** 2), from_areas.min(1) < 25)
     mimics.append(Mimic(Kind.FOLLOWERS, 0.2, np.diag(reach), least_response=2))
     if hand:
-        mimics += _own_side(electrodes, hand)
+        mimics += _own_side(electrodes, hand, head)
     return tuple(mimics)
 
 
@@ -83,9 +84,12 @@ def _rocking(electrodes: tuple[str, ...], hand: str | None) -> Iterator[Mimic]:
             yield Mimic(Kind.ROCKING, 0.2 * prior, np.diag(pressed))
 
 
-def _own_side(electrodes: tuple[str, ...], hand: str) -> Iterator[Mimic]:
+def _own_side(electrodes: tuple[str, ...], hand: str, head: str) -> Iterator[Mimic]:
     """The other hand's response: any mixture of its patterns, and each likely one."""
-    other, every = templates_for(electrodes, montage.other_hand(hand)), np.eye(len(electrodes))
+    other, every = (
+        templates_for(electrodes, montage.other_hand(hand), head),
+        np.eye(len(electrodes)),
+    )
     own_side = montage.sides(electrodes) == -montage.OPPOSITE_SIDE[hand]
     prior = other.prior * (np.abs(other.patterns[own_side]).max(0, initial=0) > _OWN_SIDE_SHARE)
     if not prior.any():

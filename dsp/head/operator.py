@@ -12,10 +12,11 @@ from zipfile import BadZipFile
 import numpy as np
 
 from dsp.arrays import BoolArray, FloatArray
-from dsp.head import montage
+from dsp.head import HEADS, montage
 
 DATA = Path(__file__).parent / "data"
-SHIPPED = {"newborn-19": montage.PAPER, "newborn-17": montage.DAISY, "newborn-9": montage.CYTON}
+MONTAGES = (montage.PAPER, montage.DAISY, montage.CYTON)
+SHIPPED = {f"{head}-{len(cap)}": cap for head in HEADS for cap in MONTAGES}
 REGIONS = ("frontal", "central", "temporal", "occipital")
 PARCEL_ELECTRODES = 15  # working ones, for a network between parcels; see docs/head-model.md
 _FORMAT = 1
@@ -95,11 +96,10 @@ def shipped_operator(name: str) -> Operator:
     return Operator.load(DATA / f"{name}.npz")
 
 
-def operator_for(electrodes: Sequence[str]) -> Operator:
-    """The shipped operator that uses most of these electrodes and lacks the fewest."""
+def operator_for(electrodes: Sequence[str], head: str = HEADS[0]) -> Operator:
+    """That head's operator which uses most of these electrodes and lacks the fewest."""
 
-    def fit(name: str) -> int:
-        wanted = set(SHIPPED[name])
-        return len(wanted & set(electrodes)) - len(wanted - set(electrodes))
+    def fit(cap: tuple[str, ...]) -> int:
+        return len(set(cap) & set(electrodes)) - len(set(cap) - set(electrodes))
 
-    return shipped_operator(max(SHIPPED, key=fit))
+    return shipped_operator(f"{head}-{len(max(MONTAGES, key=fit))}")

@@ -1,4 +1,4 @@
-"""Scalp patterns of small patches that cover the newborn cortex of the shipped head model."""
+"""Scalp patterns of small patches that cover the cortex of each shipped head."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 
 from dsp.arrays import FloatArray
+from dsp.head import HEADS
 from dsp.head.operator import DATA
 
 
 @cache
-def _model() -> tuple[list[str], FloatArray, FloatArray]:
-    with np.load(DATA / "patches.npz") as file:
+def _model(head: str) -> tuple[list[str], FloatArray, FloatArray]:
+    with np.load(DATA / f"{head}-patches.npz") as file:
         return (
             file["electrodes"].tolist(),
             file["patterns"].astype(float),
@@ -19,14 +20,14 @@ def _model() -> tuple[list[str], FloatArray, FloatArray]:
         )
 
 
-def patterns(electrodes: Sequence[str]) -> FloatArray:
+def patterns(electrodes: Sequence[str], head: str = HEADS[0]) -> FloatArray:
     """(electrode, patch), in arbitrary units: the left patches, then their mirror images."""
-    names, all_patterns, _ = _model()
+    names, all_patterns, _ = _model(head)
     return all_patterns[[names.index(name) for name in electrodes]]
 
 
-def from_hand_area_mm(hand: str) -> FloatArray:
-    """Each patch's distance from the cortex that serves this hand."""
-    centres = _model()[2]
+def from_hand_area_mm(hand: str, head: str = HEADS[0]) -> FloatArray:
+    """Each patch's distance from the cortex that serves this hand, at a newborn's size."""
+    centres = _model(head)[2]
     hand_area = centres[0 if hand == "right" else len(centres) // 2]
     return np.asarray(np.linalg.norm(centres - hand_area, axis=1))

@@ -1,4 +1,4 @@
-"""A mirror-symmetric newborn head, from the adult fsaverage template in nilearn and MNE-Python.
+"""A mirror-symmetric head of any age, from the adult fsaverage template in nilearn and MNE-Python.
 
 Positions are in millimetres: x to the right, y to the nose, z up.
 """
@@ -13,12 +13,10 @@ from scipy import sparse, spatial, special
 
 from dsp.arrays import FloatArray, IntArray
 from dsp.head import montage
+from tools.head_model.ages import Age
 
 FSAVERAGE = Path(mne.__file__).parent / "data" / "fsaverage"
 MIRROR = np.array([-1.0, 1.0, 1.0])
-CORTEX_MM = (81, 106)  # width and length, as in the Helsinki model
-SCALP_MM = (105, 130)
-SMOOTHING_STEPS = 120  # leaves the main fissures and little else, like a term cortex
 SOURCES_PER_SIDE = 2562  # the first vertices of fsaverage5 are an even subdivision
 FLUID_MM = 3  # the least distance from a source to the skull: nearer, the BEM is inaccurate
 SKULL_SHARE = 0.45  # of the way from the inner skull to the scalp
@@ -39,10 +37,10 @@ def unit(vectors: FloatArray) -> FloatArray:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def _smooth(points: FloatArray, faces: IntArray) -> FloatArray:
+def _smooth(points: FloatArray, faces: IntArray, steps: int) -> FloatArray:
     edges = np.concatenate([faces[:, [0, 1]], faces[:, [1, 2]], faces[:, [2, 0]]])
     neighbours = sparse.csr_array((np.ones(len(edges)), edges.T))
-    for _ in range(SMOOTHING_STEPS):
+    for _ in range(steps):
         points = (points + neighbours @ points / neighbours.sum(1)[:, None]) / 2
     return points
 
@@ -80,25 +78,27 @@ def _electrode_directions(centre: FloatArray, scale: FloatArray) -> dict[str, Fl
     }
 
 
-def build_head() -> Head:
+def build_head(age: Age) -> Head:
     files = datasets.fetch_surf_fsaverage("fsaverage5")  # inside the package: no download
     adult, faces = surface.load_surf_mesh(files["pial_left"])
     adult = adult.astype(float)
-    cortex = _smooth(adult, faces)
+    cortex = _smooth(adult, faces, age.smoothing_steps)
     centre = (cortex.max(0) + cortex.min(0)) / 2 * [0, 1, 1]
-    cortex = (cortex - centre) * _scale(cortex, *CORTEX_MM)
+    cortex = (cortex - centre) * _scale(cortex, *age.cortex_mm)
     # The medial wall has no cortex, and so no thickness.
     used = np.flatnonzero(surface.load_surf_data(files["thick_left"])[:SOURCES_PER_SIDE] > 0.5)
 
     scalp = mne.read_bem_surfaces(FSAVERAGE / "fsaverage-head.fif")[0]["rr"] * 1000 - centre
     mesh = mne.surface._get_ico_surface(4)
     directions = unit(mesh["rr"])
-    scalp_scale = _scale(scalp[scalp[:, 2] > 0], *SCALP_MM)  # measured above the ears and nose
+    scalp_scale = _scale(scalp[scalp[:, 2] > 0], *age.scalp_mm)  # measured above the ears and nose
 
     inner_radii = _radii(_envelope(cortex, directions), directions)
     inner_radii += FLUID_MM - _clearance(cortex[used], inner_radii, directions)
     # The limits cut off the face and neck, which would need a finer mesh.
-    scalp_radii = np.clip(_radii(scalp * scalp_scale, directions), inner_radii + 5, inner_radii + 9)
+    scalp_radii = np.clip(
+        _radii(scalp * scalp_scale, directions), *(inner_radii + mm for mm in age.outer_mm)
+    )
     skull_radii = inner_radii + SKULL_SHARE * (scalp_radii - inner_radii)
     shells = tuple(directions * r[:, None] for r in (scalp_radii, skull_radii, inner_radii))
     return Head(

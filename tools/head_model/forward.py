@@ -7,7 +7,6 @@ from mne.io.constants import FIFF
 from dsp.arrays import FloatArray
 from tools.head_model.anatomy import MIRROR, Head
 
-CONDUCTIVITIES = (0.43, 0.2, 1.79)  # S/m for a newborn's scalp, skull and the fluid within
 SHELL_IDS = (
     FIFF.FIFFV_BEM_SURF_ID_HEAD,
     FIFF.FIFFV_BEM_SURF_ID_SKULL,
@@ -15,10 +14,10 @@ SHELL_IDS = (
 )
 
 
-def lead_field(head: Head) -> FloatArray:
+def lead_field(head: Head, conductivities: tuple[float, float, float]) -> FloatArray:
     """(electrode, source) for fixed normal dipoles: the left sources, then their mirror images."""
     shells = [{"rr": shell.copy(), "tris": head.triangles} for shell in head.shells]
-    bem = mne.make_bem_solution(mne.bem._surfaces_to_bem(shells, SHELL_IDS, CONDUCTIVITIES))
+    bem = mne.make_bem_solution(mne.bem._surfaces_to_bem(shells, SHELL_IDS, conductivities))
     sources = np.concatenate([head.sources, head.sources * MIRROR]) / 1000
     normals = np.concatenate([head.normals, head.normals * MIRROR])
     info = mne.create_info(list(head.electrodes), 250, "eeg")
