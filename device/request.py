@@ -14,6 +14,7 @@ from device.formats.reader import Options, Reading
 from device.formats.spans import annotated_runs, describe, split_runs, trigger_stretches
 from device.operators import load_operator
 from device.store.folder import ExamFolder
+from dsp import profiles
 from dsp.arrays import FloatArray
 from dsp.criteria import Criteria
 from dsp.exam import ExamAnalysis, analysis_order
@@ -31,6 +32,7 @@ class Request:
     reading: Mapping[str, object] = field(default_factory=dict)  # the Options that were given
     operator: str | None = None
     criteria: Criteria | None = None
+    head: str | None = None
 
     @cached_property
     def folder(self) -> ExamFolder | None:
@@ -43,15 +45,20 @@ class Request:
 
     @property
     def chosen_criteria(self) -> Criteria:
-        return self.criteria or (self.folder.criteria if self.folder else Criteria())
+        stored = self.folder.criteria if self.folder else Criteria()
+        criteria = self.criteria or stored
+        head = self.head or criteria.head or stored.head
+        return replace(criteria, head=profiles.head_for(self.options.profile, head))
 
     def analyze(self, on_run: Callable[[str, int], object] = lambda name, runs: None) -> ExamResult:
         """One run at a time is in memory."""
-        chosen = self.operator or (self.folder and self.folder.manifest["operator"])
+        head, chosen = self.chosen_criteria.head, self.operator
+        if self.folder and self.folder.criteria.head == head:
+            chosen = chosen or self.folder.manifest["operator"]
         operator, runs, analysis = load_operator(chosen) if chosen else None, _Runs(self), None
         for name, recording in runs.in_order():
             on_run(name, runs.count)
-            operator = operator or operator_for(recording.electrodes)
+            operator = operator or operator_for(recording.electrodes, head)
             analysis = analysis or ExamAnalysis(
                 operator, self.chosen_criteria, self.options.profile, ROLES if self.folder else ()
             )

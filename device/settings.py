@@ -6,6 +6,7 @@ from device.errors import InputError
 from dsp import profiles
 from dsp.criteria import Criteria
 from dsp.head import montage
+from dsp.head.operator import Operator, operator_for
 from dsp.profiles._profile import OnTheBox
 from hal import led
 from stim.guard import PressureSettings
@@ -102,6 +103,14 @@ class Settings:
     @property
     def by_hand(self) -> bool:
         return on_the_box(self.exam.profile).by_hand
+
+    @property
+    def operator(self) -> Operator:
+        return operator_for(self.amplifier.cap, self.head)
+
+    @property
+    def head(self) -> str:
+        return profiles.head_for(self.exam.profile, self.analysis.head)
 
     def with_profile(self, profile: str) -> "Settings":
         """At that profile's own rate."""

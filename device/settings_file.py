@@ -13,7 +13,7 @@ from device.formats.text import decode
 from device.location import SETTINGS_FILE
 from device.settings import DEFAULT_CAPS, Settings, on_the_box
 from dsp import profiles
-from dsp.head import montage
+from dsp.head import HEADS, montage
 from hal import screen
 from hal.eeg.cyton import TRIGGER_INPUTS
 from stim.schedule import DUTY_LIMITS, LONGEST_RUN_S, RATE_LIMITS_HZ
@@ -38,6 +38,7 @@ _RANGES: dict[str, tuple[float, float]] = {
 }
 _CHOICES: dict[str, tuple[object, ...]] = {
     "exam.profile": tuple(profiles.names()),
+    "analysis.head": ("", *HEADS),
     "exam.protocol": ("full", "quick"),
     "amplifier.trigger_input": TRIGGER_INPUTS,
     "screen.model": (*screen.SIZES, "none"),
@@ -107,7 +108,9 @@ def _checked(name: str, value: Any, default: object) -> object:
         spellings = {str(choice).lower(): choice for choice in _CHOICES.get(name, ())}
         value = spellings.get(value.strip().lower(), value.strip().lower())
     if value not in _CHOICES.get(name, (value,)):
-        raise ValueError(f"{name} must be one of {', '.join(map(str, _CHOICES[name]))}")
+        raise ValueError(
+            f"{name} must be one of {', '.join(filter(None, map(str, _CHOICES[name])))}"
+        )
     if name == "amplifier.reference" and value and str(value).upper() not in montage.OFF_SCALP:
         return _electrode(name, value)
     return value

@@ -1,4 +1,4 @@
-"""The thresholds of the analysis that a user may set."""
+"""What a user may set of the analysis."""
 
 from dataclasses import dataclass
 
@@ -9,3 +9,5 @@ class Criteria:
     reject_uv: float = 150.0
     # A hand fails only where a response of this size would have been found.
     fail_limit_uv: float = 3.0
+    # One of the shipped heads. Left empty, it is the profile's own.
+    head: str = ""

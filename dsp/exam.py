@@ -7,6 +7,7 @@ from dataclasses import replace
 from dsp import profiles
 from dsp.criteria import Criteria
 from dsp.head.operator import Operator, operator_for
+from dsp.networks.spread import with_spread
 from dsp.published.trace import trace_of
 from dsp.recording import Recording
 from dsp.results import CONTROL, AttemptResult, ExamResult, RunResult, Runs, Verdict, role
@@ -19,15 +20,16 @@ MOST_TRIES = 3  # of one run on the box, not counting those too short to test
 
 
 def analyze_exam(
-    recordings: Mapping[str, Recording], *, profile: str = profiles.DEFAULT
+    recordings: Mapping[str, Recording], *, profile: str = profiles.DEFAULT, head: str | None = None
 ) -> ExamResult:
     """Runs named `right`, `left` and `control` have those roles; any other has no known side."""
     if not recordings:
         raise ValueError("an exam needs at least one recording")
     if len({name.strip().casefold() for name in recordings}) < len(recordings):
         raise ValueError("two runs have the same name but for letter case: rename one")
+    head = profiles.head_for(profile, head)
     shared = set.intersection(*(set(run.electrodes) for run in recordings.values()))
-    analysis = ExamAnalysis(operator_for(sorted(shared)), profile=profile)
+    analysis = ExamAnalysis(operator_for(sorted(shared), head), Criteria(head=head), profile)
     for name in analysis_order(recordings):
         analysis.add(role(name), recordings[name])
     return analysis.result()
@@ -54,7 +56,8 @@ class ExamAnalysis:
         required: Sequence[str] = (),
         later: Callable[[Callable[[], None]], None] = lambda work: work(),
     ) -> None:
-        self._operator, self._criteria = operator, criteria or Criteria()
+        self._operator, criteria = operator, criteria or Criteria()
+        self._criteria = replace(criteria, head=profiles.head_for(profile, criteria.head))
         self._profile_name, self._profile, self._later = profile, profiles.named(profile), later
         slow_figures = self._profile.slow_figures
         self._figures = slow_figures(operator) if slow_figures else None
@@ -89,6 +92,8 @@ class ExamAnalysis:
         )
         if result.verdict == Verdict.INCONCLUSIVE and recording.damage and not task.interfered:
             result = replace(result, reason=recording.fault or recording.damage)
+        if result.verdict == Verdict.PASS and finding.origin:
+            result = with_spread(result, finding.origin.locked)
         self._history.append(
             AttemptResult(name, recording.duration_s, result.verdict, result.reason)
         )
@@ -120,6 +125,7 @@ class ExamAnalysis:
             operator=self._operator,
             profile=self._profile_name,
             history=tuple(self._history),
+            head=self._criteria.head,
             lacks=lacks,
             warnings=(*([lacks] if lacks else []), *self._warnings(runs)),
         )

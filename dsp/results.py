@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from dsp.arrays import FloatArray
+from dsp.head import HEADS
 from dsp.head.montage import HANDS
 from dsp.head.operator import Operator
 
@@ -89,7 +90,14 @@ class RunResult:
     si_laterality: float | None = None
     si_sources: tuple[str, ...] = ()
     si_epochs: int | None = None
+    si_one_source: float | None = None  # SI with all but the first source taken out
     si_note: str | None = None  # why there is no SI
+    spread_percent: float | None = None  # of the response's power, which one source cannot explain
+    spread_p: float | None = None
+    spread_low: float | None = None  # the 95% confidence interval
+    spread_high: float | None = None
+    spread_delay_ms: float | None = None  # of the later part, up to whole half periods
+    spread_half_period_ms: float | None = None
     warnings: tuple[str, ...] = ()
     channels: dict[str, ChannelResult] = field(default_factory=dict)
     parcels: dict[str, ParcelResult] = field(default_factory=dict)
@@ -98,6 +106,10 @@ class RunResult:
     # For the report: current source density at the peak channel, (epoch, time) from -0.2 s.
     peak_epochs: FloatArray | None = field(default=None, compare=False, repr=False)
     dpte: FloatArray | None = field(default=None, compare=False, repr=False)
+    # Per electrode, the size of the first source and of the later part.
+    parts_uv: dict[str, tuple[float, float]] = field(
+        default_factory=dict, compare=False, repr=False
+    )
     trace: Trace | None = field(default=None, compare=False, repr=False)
     wpli: Network | None = field(default=None, compare=False, repr=False)
 
@@ -142,6 +154,7 @@ class ExamResult:
     runs: dict[str, RunResult]
     operator: Operator = field(repr=False)
     profile: str  # its name
+    head: str = HEADS[0]
     label: str | None = None  # a study code
     history: tuple[AttemptResult, ...] = ()
     lacks: str | None = None  # what keeps an exam on the box from passing, whatever its hands show

@@ -22,6 +22,7 @@ def run(args: Namespace) -> None:
         order=args.order,
         reading=reading_options(args),
         operator=args.operator,
+        head=args.head,
         criteria=load_settings(args.config).analysis if args.config else None,
     )
     if args.out and (args.out / MANIFEST).exists():

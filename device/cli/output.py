@@ -39,6 +39,6 @@ def summary(result: ExamResult) -> str:
     notes = [f"{name}: {run.reason}." for name, run in result.runs.items()]
     notes += [f"Warning: {warning}." for warning in result.warnings]
     lines += [textwrap.fill(note, 100, subsequent_indent="  ") for note in notes]
-    method = f"Profile: {result.profile}. Operator: {result.operator.name}."
+    method = f"Profile: {result.profile}. Head: {result.head}. Operator: {result.operator.name}."
     lines.append(f"{method} For research only: this is no diagnosis.")
     return "\n".join(lines)

@@ -10,6 +10,7 @@ from device import __version__
 from device.cli import values
 from device.scenarios import SCENARIOS
 from dsp import profiles
+from dsp.head import HEADS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -95,6 +96,7 @@ def _analyze(parser: argparse.ArgumentParser) -> None:
         help="seconds",
     )
     _reading(parser)
+    add("--head", choices=HEADS, help="the head model (default: the profile's, or as stored)")
     add("--operator", metavar="FILE", help="an operator's file, or a shipped one's name")
     add("--out", type=Path, metavar="DIR", help="save the report, tables and JSON here")
     add("--config", type=Path, metavar="FILE", help="take the [analysis] settings from this file")

@@ -4,7 +4,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from device.settings import Settings
 from dsp.exam import ExamAnalysis
-from dsp.head.operator import operator_for
 from dsp.results import ROLES, ExamResult
 
 
@@ -13,7 +12,7 @@ class LiveAnalysis(ExamAnalysis):
         self._worker = ThreadPoolExecutor(1)
         self._jobs: list[Future[None]] = []
         super().__init__(
-            operator_for(settings.amplifier.cap),
+            settings.operator,
             settings.analysis,
             settings.exam.profile,
             required=ROLES,

@@ -24,8 +24,8 @@ from device.store.checksums import SUMS
 from device.store.results import RESULT, save_report, save_result
 from dsp import Recording, profiles
 from dsp.criteria import Criteria
+from dsp.head import HEADS
 from dsp.head.montage import HANDS
-from dsp.head.operator import operator_for
 from dsp.results import ROLES, ExamResult, Verdict
 from hal.clock import Clock
 
@@ -101,8 +101,9 @@ class ExamFolder(Folder):
         if manifest["state"] not in (RECORDING, COMPLETE, INTERRUPTED):
             raise ValueError
         self.id, settings = manifest["id"], manifest["settings"]
-        self.criteria = Criteria(**settings["analysis"])
         profile = settings["exam"].get("profile", profiles.DEFAULT)
+        head = profiles.head_for(profile, manifest.get("head", HEADS[0]))  # 0.1.0 had only that
+        self.criteria = Criteria(**settings["analysis"] | {"head": head})
         rate_hz = float(settings["stimulus"]["rate_hz"])
         paced = not profiles.named(profile).needs.triggers  # otherwise the triggers give the rate
         self.options = Options(profile=profile, rate_hz=rate_hz if paced else None)
@@ -125,7 +126,8 @@ class ExamFolder(Folder):
             "started": clock.date().isoformat(timespec="seconds"),
             "simulated": simulated,
             "software": __version__,
-            "operator": operator_for(settings.amplifier.cap).name,
+            "operator": settings.operator.name,
+            "head": settings.head,
             "warnings": [_SIMULATED, *warnings] if simulated else list(warnings),
             "settings": asdict(settings),
         }

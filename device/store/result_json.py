@@ -9,14 +9,14 @@ from dsp.head.operator import operator_for
 from dsp.results import ExamResult, RunResult, Verdict
 
 FORMAT = 1
-_SHOWN = ("reason", "ckc", "si", "si_chance")
+_SHOWN = ("reason", "ckc", "si", "si_chance", "spread_p")
 
 
 def _public(items: list[tuple[str, Any]]) -> dict[str, Any]:
     return {
         key: value
         for key, value in items
-        if key not in ("dpte", "wpli", "peak_epochs", "trace", "warnings")
+        if key not in ("dpte", "wpli", "peak_epochs", "trace", "parts_uv", "warnings")
     }
 
 
@@ -26,6 +26,7 @@ def result_to_dict(result: ExamResult) -> dict[str, Any]:
         "verdict": result.verdict,
         "warnings": list(result.warnings),
         "profile": result.profile,
+        "head": result.head,
         "software": __version__,
         "operator": result.operator.name,
         "operator_checksum": result.operator.checksum,

@@ -4,9 +4,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.arrays import ComplexArray, FloatArray, middle
+from dsp.arrays import ComplexArray, FloatArray, IntArray, middle
+from dsp.head import montage
 
 _SHRINKAGE = 8  # the weight of white noise in the covariance, in spectral samples
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Locked:
+    """A run's epochs in the phase of its stimulus, and where they were taken."""
+
+    spectra: ComplexArray  # (epoch, electrode, bin), in microvolts
+    response: int  # the bin at `frequency_hz`; the others tell the noise
+    frequency_hz: float
+    units: IntArray  # the first epoch of each block
+    blind: FloatArray  # (electrode, any number): patterns to leave out
+    names: tuple[str, ...]
+    hand: str | None  # that was moved; None where either may have been
+    reference: str | None
+    head: str
+
+    @property
+    def other_area(self) -> str | None:
+        return montage.HAND_AREA[montage.other_hand(self.hand)] if self.hand else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +43,11 @@ class LockedPattern:
         return np.asarray(self.weights @ self.epochs)
 
 
+def turn_to_real(values: ComplexArray) -> complex:
+    """Multiplied by this, they lie as near to the real axis as they can."""
+    return complex(np.exp(-0.5j * np.angle(values @ values)))
+
+
 def basis_without(patterns: FloatArray) -> FloatArray:
     """Orthonormal rows that are blind to the reference and to these (electrode, any) patterns."""
     blind = np.hstack([np.ones((len(patterns), 1)), patterns])
@@ -30,12 +55,14 @@ def basis_without(patterns: FloatArray) -> FloatArray:
     return np.asarray(axes[:, (sizes > 1e-12 * sizes[0]).sum() :].T)
 
 
-def locked_pattern(spectra: ComplexArray, response: int, basis: FloatArray) -> LockedPattern:
-    """`spectra` is (epoch, electrode, bin). The bins beside `response` help to tell the noise.
+def locked_pattern(locked: Locked, own_weight: float = 2) -> LockedPattern:
+    """`own_weight` is that of the response's bin in the noise, where each other bin has 1.
 
     Whatever is locked is taken out of the noise, so that a strong pattern is not held against
     itself. That uses the phases, so this must never be the only ground for a pass.
     """
+    spectra, response, basis = locked.spectra, locked.response, basis_without(locked.blind)
+    shares = np.where(np.arange(spectra.shape[2]) == response, own_weight, 1)
     values = np.einsum("de,neb->nbd", basis, spectra, optimize=True)
     count, bins, size = values.shape
     weights, white = np.full(count, 1 / count), np.eye(size)
@@ -47,9 +74,9 @@ def locked_pattern(spectra: ComplexArray, response: int, basis: FloatArray) -> L
         weights /= weights.sum()
         # Each bin is brought to the response's level, and the sum is that of the weighted mean.
         levels = weights**2 @ power
-        scaled = rest * (weights[:, None] * np.sqrt(levels[response] / levels))[:, :, None]
-        samples = np.concatenate([scaled.reshape(-1, size), scaled[:, response]])
-        covariance = (samples.T @ samples.conj()).real / (bins + 1) / (1 - weights @ weights)
+        scaled = rest * (weights[:, None] * np.sqrt(shares * levels[response] / levels))[:, :, None]
+        samples = scaled.reshape(-1, size)
+        covariance = (samples.T @ samples.conj()).real / shares.sum() / (1 - weights @ weights)
         floor = np.trace(covariance) / size * _SHRINKAGE / (count * bins) + 1e-18
         white = np.linalg.inv(np.linalg.cholesky(covariance + floor * np.eye(size)))
     mean_uv = weights @ spectra[:, :, response]

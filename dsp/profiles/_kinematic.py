@@ -70,7 +70,7 @@ class Kinematic(ABC):
             return coupled
         name, (screened, coupling, rejected) = task.name, coupled
         windows, alpha, p = coupling.windows, levels.chance(task.attempt), coupling.p()
-        locked, origin = p <= alpha, origin_of(recording, screened, coupling, name)
+        locked, origin = p <= alpha, origin_of(recording, screened, coupling, task)
         in_step = locked and _heart_keeps_step(screened, coupling)
         result = described(name, recording, screened, coupling)
         result = replace(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from dsp.head import HEADS
 from dsp.head.operator import Operator
 from dsp.recording import Recording
 from dsp.results import RunResult
@@ -58,6 +59,7 @@ class Profile:
     test: Callable[[Recording, Task], Finding]
     needs: Needs
     words: Words
+    head: str = HEADS[0]
     box: OnTheBox | None = None  # None where the box cannot run it
     slow_figures: Callable[[Operator], SlowFigures] | None = None
     gives_si: bool = False

@@ -61,6 +61,7 @@ class _Adult(Kinematic):
 
 PROFILE = Profile(
     test=_Adult().test,
+    head="adult",
     needs=Needs(
         usual_rate_hz=RATE_HZ,
         movement=True,

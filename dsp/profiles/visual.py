@@ -162,6 +162,7 @@ def _with_network(
 
 PROFILE = Profile(
     test=_test,
+    head="infant",
     directed_networks=False,
     needs=Needs(
         gaze=True,

@@ -67,7 +67,7 @@ class NewbornFigures:
         if not hand or not control or (epochs := min(len(hand), len(control))) < SI_EPOCHS:
             note = f"SI needs {SI_EPOCHS} clean epochs in both this run and the control"
             return replace(run.result, si_note=note)
-        dpte, baseline = hand.dpte(epochs), control.dpte(epochs)
+        (dpte, one_source), baseline = hand.dpte_with_one_source(epochs), control.dpte(epochs)
         self._runs[CONTROL] = replace(self._runs[CONTROL], dpte=baseline)
         side = self._operator.sides * montage.OPPOSITE_SIDE[name]
         opposite = spreading_index(dpte, baseline, self._operator.reliable, side > 0)
@@ -76,6 +76,9 @@ class NewbornFigures:
             run.result,
             si=opposite.percent,
             si_chance=SI_CHANCE,
+            si_one_source=spreading_index(
+                one_source, baseline, self._operator.reliable, side > 0
+            ).percent,
             si_laterality=laterality(opposite.percent, same_side.percent),
             si_sources=tuple(self._operator.parcels[index] for index in opposite.sources),
             si_epochs=epochs,

@@ -72,9 +72,22 @@ class PublishedRun:
     def dpte(self, epochs: int) -> FloatArray:
         """Between parcels, over the first `epochs`."""
         if epochs not in self._dpte:
-            cut = self._cut(filters.narrow_band(self._eeg, self.fs, self.frequency), epochs)
-            self._dpte[epochs] = dpte_of_mixtures(self._to_parcels, cut.reshape(len(cut), -1))
+            self._dpte[epochs] = self._dpte_of(self._narrow_epochs(epochs))
         return self._dpte[epochs]
+
+    def dpte_with_one_source(self, epochs: int) -> tuple[FloatArray, FloatArray]:
+        """As it is, and where the averaged response is cut down to one pattern with one course."""
+        cut = self._narrow_epochs(epochs)
+        measured, average = self._dpte_of(cut), cut.mean(1) - cut.mean((0, 1))
+        patterns, sizes, courses = np.linalg.svd(average, full_matrices=False)
+        cut -= (average - sizes[0] * np.outer(patterns[:, 0], courses[0]))[:, None]
+        return measured, self._dpte_of(cut)
+
+    def _narrow_epochs(self, count: int) -> FloatArray:
+        return self._cut(filters.narrow_band(self._eeg, self.fs, self.frequency), count)
+
+    def _dpte_of(self, cut: FloatArray) -> FloatArray:
+        return dpte_of_mixtures(self._to_parcels, cut.reshape(len(cut), -1))
 
     def _cut(self, eeg: FloatArray, count: int | None = None) -> FloatArray:
         """(electrode, epoch, time), each epoch with its bad electrodes repaired, less its mean."""

@@ -31,7 +31,7 @@ def decide(finding: Finding, recording: Recording, task: Task) -> RunResult:
 
 
 def _too_few_places(finding: Finding) -> bool:
-    return not finding.origin or len(finding.origin.pattern.mean_uv) < FEWEST_ELECTRODES
+    return not finding.origin or len(finding.origin.locked.names) < FEWEST_ELECTRODES
 
 
 def _control(finding: Finding, recording: Recording, task: Task) -> tuple[Verdict, str]:

@@ -15,6 +15,7 @@ import numpy as np
 
 from dsp.arrays import BoolArray, FloatArray
 from dsp.criteria import Criteria
+from dsp.head import HEADS
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
 from dsp.measures.phase_locking import EPOCH_START_S, Coherence, from_phasor_sum, unit_phasors
 from dsp.prepare.cadence import Cadence, Epoch
@@ -53,10 +54,12 @@ class ResponseEngine:
     ) -> None:
         self.electrodes, self.fs = tuple(electrodes), fs
         self.cadence = Cadence()
-        self.screening = Screening(electrodes, reference, (criteria or Criteria()).reject_uv)
+        criteria = criteria or Criteria()
+        head = criteria.head or HEADS[0]
+        self.screening = Screening(electrodes, reference, criteria.reject_uv)
         self.heart = Heart(electrodes, fs)
         self.detector = Detector(
-            electrodes, name, attempt, self.heart, self.screening, interference
+            electrodes, name, attempt, head, self.heart, self.screening, interference
         )
         self.clean: list[CleanEpoch] = []
         self.rejected = self._passed_over = 0

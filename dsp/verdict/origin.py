@@ -7,15 +7,14 @@ response counts only for what no mimic explains, and no mimic counts against it.
 from dataclasses import dataclass
 from itertools import compress
 from math import comb
-from typing import NamedTuple
 
 import numpy as np
 
-from dsp.arrays import ComplexArray, FloatArray, IntArray
+from dsp.arrays import ComplexArray, FloatArray
 from dsp.head import montage
 from dsp.head.mimics import ECHO_SHARE, Kind, Mimic, far_leads, wide_mimics
-from dsp.head.templates import templates_for
-from dsp.measures.locked_pattern import LockedPattern, locked_pattern
+from dsp.head.templates import Templates, templates_for
+from dsp.measures.locked_pattern import Locked, LockedPattern, locked_pattern, turn_to_real
 from dsp.verdict.evidence import locking_in
 
 _NOTHING_PRIOR = 0.5
@@ -30,16 +29,6 @@ _NO_MIMIC = (Kind.NOTHING, Kind.FOLLOWERS)
 _SURE, _LOCKED = np.log(200), np.log(20)
 
 
-class Electrodes(NamedTuple):
-    names: tuple[str, ...]
-    hand: str | None  # that was moved; None where either may have been
-    reference: str | None
-
-    @property
-    def other_area(self) -> str | None:
-        return montage.HAND_AREA[montage.other_hand(self.hand)] if self.hand else None
-
-
 @dataclass(frozen=True, eq=False)
 class Origin:
     log_odds: float  # of a response from the hand area, against none
@@ -47,7 +36,7 @@ class Origin:
     log_follows: float  # that the likeliest response keeps its phase from block to block
     mimic: Kind  # one that is surely there, with or without a response
     leads: tuple[str, ...]  # that sway; for OWN_SIDE, the electrode where it peaks
-    pattern: LockedPattern
+    locked: Locked
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +51,13 @@ class _Fit:
         return float(np.logaddexp(self.alone, self.with_response))
 
 
-def locate(
-    spectra: ComplexArray,
-    response: int,
-    units: IntArray,
-    basis: FloatArray,
-    where: Electrodes,
-) -> Origin:
-    """`spectra` is (epoch, electrode, bin), and `units` the first epoch of each block."""
-    electrodes, hand, _ = where
-    pattern = locked_pattern(spectra, response, basis)
-    weigh = _Scales(pattern, electrodes, hand)
+def locate(locked: Locked) -> Origin:
+    electrodes, hand, units = locked.names, locked.hand, locked.units
+    pattern = locked_pattern(locked)
+    weigh = _Scales(pattern, templates_for(electrodes, hand, locked.head))
     nothing = weigh(Mimic(Kind.NOTHING, _NOTHING_PRIOR, np.zeros((len(electrodes), 1))))
-    fits = [nothing, *map(weigh, wide_mimics(electrodes, hand))]
-    fits += _lead_fits(weigh, where)
+    fits = [nothing, *map(weigh, wide_mimics(electrodes, hand, locked.head))]
+    fits += _lead_fits(weigh, locked)
     alone = float(np.logaddexp.reduce([fit.alone for fit in fits]))
     log_odds = float(np.logaddexp.reduce([fit.with_response for fit in fits]) - alone)
 
@@ -95,32 +77,26 @@ def locate(
     series = pattern.epochs @ _main_axis(pattern.mean)
     without = np.logaddexp.reduce([totals[each] for each in _NO_MIMIC])
     if totals[kind] - without < _SURE or locking_in(series, pattern.weights, units) < _SURE:
-        return Origin(log_odds, alone, follows, Kind.NOTHING, (), pattern)
+        return Origin(log_odds, alone, follows, Kind.NOTHING, (), locked)
     # At the other hand area, a lead that sways looks like that hand's response.
-    if hand and (kind == Kind.OWN_SIDE or where.other_area in mimic.leads[:2]):
+    if hand and (kind == Kind.OWN_SIDE or locked.other_area in mimic.leads[:2]):
         own_side = montage.sides(electrodes) == -montage.OPPOSITE_SIDE[hand]
         peak = electrodes[int((np.abs(pattern.mean_uv) * own_side).argmax())]
-        return Origin(log_odds, alone, follows, Kind.OWN_SIDE, (peak,), pattern)
-    return Origin(log_odds, alone, follows, kind, mimic.leads, pattern)
+        return Origin(log_odds, alone, follows, Kind.OWN_SIDE, (peak,), locked)
+    return Origin(log_odds, alone, follows, kind, mimic.leads, locked)
 
 
 def _main_axis(values: ComplexArray) -> FloatArray:
-    return np.asarray((values * _turn(values)).real)
-
-
-def _turn(values: ComplexArray) -> complex:
-    """Multiplied by this, they lie as near to the real axis as they can."""
-    return complex(np.exp(-0.5j * np.angle(values @ values)))
+    return np.asarray((values * turn_to_real(values)).real)
 
 
 class _Scales:
     """Weighs a mimic, alone and with each response. The mean is Gaussian under either."""
 
-    def __init__(self, pattern: LockedPattern, electrodes: tuple[str, ...], hand: str | None):
-        templates = templates_for(electrodes, hand)
+    def __init__(self, pattern: LockedPattern, templates: Templates) -> None:
         self._whitener, self._templates = pattern.whitener, pattern.whitener @ templates.patterns
         self._log_prior = np.log(np.outer(_RESPONSE_PRIOR, templates.prior))
-        mean = pattern.mean * _turn(pattern.mean_uv)
+        mean = pattern.mean * turn_to_real(pattern.mean_uv)
         self._mean = np.array([mean.real, mean.imag])
 
     def __call__(self, mimic: Mimic) -> _Fit:
@@ -159,14 +135,16 @@ def _log_sum(logs: FloatArray) -> float:
     return float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
 
 
-def _lead_fits(weigh: _Scales, where: Electrodes) -> list[_Fit]:
+def _lead_fits(weigh: _Scales, locked: Locked) -> list[_Fit]:
     """Every single lead; then the likeliest set so far with one lead more, and so on."""
-    candidates = list(compress(where.names, far_leads(*where)))
+    candidates = list(
+        compress(locked.names, far_leads(locked.names, locked.hand, locked.reference))
+    )
 
     def swaying(leads: tuple[str, ...], prior: float) -> Mimic:
-        parts = np.eye(len(where.names))[:, np.isin(where.names, leads)]
+        parts = np.eye(len(locked.names))[:, np.isin(locked.names, leads)]
         return Mimic(
-            Kind.LEADS, prior, parts, leads, ECHO_SHARE if where.other_area in leads else 0
+            Kind.LEADS, prior, parts, leads, ECHO_SHARE if locked.other_area in leads else 0
         )
 
     fits: list[_Fit] = []

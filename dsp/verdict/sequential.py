@@ -1,15 +1,15 @@
 """The sequential test behind the verdict: it looks at the evidence as epochs arrive."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from dsp.arrays import ComplexArray, IntArray
 from dsp.head import montage
 from dsp.head.templates import templates_for
-from dsp.measures.locked_pattern import basis_without
+from dsp.measures.locked_pattern import Locked, basis_without
 from dsp.prepare.cadence import Epoch
 from dsp.prepare.heart import Heart
 from dsp.prepare.screening import Screening
@@ -17,7 +17,7 @@ from dsp.results import CONTROL
 from dsp.verdict import levels
 from dsp.verdict.evidence import NEAR, RESPONSE, Evidence, weigh
 from dsp.verdict.interference import Interference, follows_the_pump
-from dsp.verdict.origin import Electrodes, Origin, locate
+from dsp.verdict.origin import Origin, locate
 
 FEWEST_EPOCHS = 8
 _LOOK_SPACING = 25  # later looks are 1/25 of the data apart, which keeps their mean cost constant
@@ -33,12 +33,12 @@ class Look:
     evidence: Evidence
     other_rhythm: bool  # one near the response frequency, which drifts against the movement
     attempt: int
-    locate: Callable[[], Origin] | None  # None in a control, where anything locked counts
+    to_locate: Locked | None  # None in a control, where anything locked counts
 
     @cached_property
     def origin(self) -> Origin | None:
         """Costs more than the rest of a look, and so is found only when asked for."""
-        return self.locate() if self.locate else None
+        return locate(self.to_locate) if self.to_locate else None
 
     @property
     def locked(self) -> bool:
@@ -59,13 +59,14 @@ class Detector:
         electrodes: Sequence[str],
         name: str,
         attempt: int,
+        head: str,
         heart: Heart,
         screening: Screening,
         control: Interference | None,
     ) -> None:
         self._electrodes, self._is_control = np.array(electrodes), name == CONTROL
         self._hand = name if name in montage.HANDS else None
-        self._attempt = attempt
+        self._attempt, self._head = attempt, head
         self._heart, self._screening, self.control = heart, screening, control
         self._epochs: list[Epoch] = []
         self._spectra: list[ComplexArray] = []
@@ -109,12 +110,21 @@ class Detector:
         blind = np.hstack([np.empty((len(electrodes), 0)), *(each.patterns for each in nuisances)])
         basis, allowance_uv = basis_without(blind), sum(each.allowance_uv for each in nuisances)
         spikes = self._heart.is_locked or self.control is not None  # far richer in overtones
-        templates = templates_for(electrodes, self._hand)
+        templates = templates_for(electrodes, self._hand, self._head)
         evidence = weigh(spectra, templates, units, basis, allowance_uv, overtone=not spikes)
         if evidence is None:
             return None
-        where = Electrodes(electrodes, self._hand, self._screening.reference)
-        origin = partial(locate, spectra[:, :, :NEAR], RESPONSE, units, basis, where)
+        locked = Locked(
+            spectra=spectra[:, :, :NEAR],
+            response=RESPONSE,
+            frequency_hz=2 / self._epochs[-1].period_s,
+            units=units,
+            blind=blind,
+            names=electrodes,
+            hand=self._hand,
+            reference=self._screening.reference,
+            head=self._head,
+        )
         drifts = blocks is None and self._drifts(evidence.series)
         return Look(
             time_s,
@@ -122,7 +132,7 @@ class Detector:
             evidence,
             drifts,
             self._attempt,
-            None if self._is_control else origin,
+            None if self._is_control else locked,
         )
 
     def _drifts(self, series: ComplexArray) -> bool:

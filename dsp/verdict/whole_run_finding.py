@@ -7,7 +7,7 @@ import numpy as np
 
 from dsp.head import montage
 from dsp.head.mimics import Kind
-from dsp.measures.locked_pattern import basis_without
+from dsp.measures.locked_pattern import Locked
 from dsp.measures.movement_coherence import Coupling
 from dsp.measures.phase_locking import unit_phasors
 from dsp.prepare.whole_run import Screened
@@ -15,7 +15,7 @@ from dsp.recording import Recording
 from dsp.results import RunResult, channels_of
 from dsp.verdict import reasons
 from dsp.verdict.findings import Finding, Task
-from dsp.verdict.origin import Electrodes, Origin, locate
+from dsp.verdict.origin import Origin, locate
 
 _BESIDE = np.array([0, -1, 1, -2, 2, 3])  # the bins that tell the noise, from the response's
 _FEWEST_WINDOWS = 4
@@ -35,7 +35,7 @@ def untested(recording: Recording, screened: Screened | None, why: str) -> Findi
 
 
 def origin_of(
-    recording: Recording, screened: Screened, coupling: Coupling, name: str
+    recording: Recording, screened: Screened, coupling: Coupling, task: Task
 ) -> Origin | None:
     """At the frequency that speaks most for a response, or else for a mimic.
 
@@ -45,11 +45,6 @@ def origin_of(
     if recording.derived or good.sum() < montage.FEWEST_ELECTRODES or len(apart) < _FEWEST_WINDOWS:
         return None
     windows, step_hz = coupling.windows[apart], screened.fs / coupling.windows.length
-    where = Electrodes(
-        tuple(compress(recording.electrodes, good)),
-        name if name in montage.HANDS else None,
-        screened.reference,
-    )
     # Differencing flattens the spectrum, so that slow waves do not leak into the response.
     slopes = np.diff(screened.eeg[good], prepend=screened.eeg[good, :1])
     origins, blocks = [], np.arange(0, len(apart), max(min(len(apart) // _BLOCKS, _BLOCK), 1))
@@ -58,8 +53,18 @@ def origin_of(
         spectra = windows.spectra(slopes, beside[beside > step_hz / 2].tolist()).T
         in_uv = windows.length * np.sin(np.pi * frequency / screened.fs)
         spectra *= unit_phasors(movement[apart]).conj()[:, None, None] / in_uv
-        basis = basis_without(np.empty((good.sum(), 0)))
-        origins.append(locate(spectra, 0, blocks, basis, where))
+        locked = Locked(
+            spectra=spectra,
+            response=0,
+            frequency_hz=frequency,
+            units=blocks,
+            blind=np.empty((good.sum(), 0)),
+            names=tuple(compress(recording.electrodes, good)),
+            hand=task.name if task.name in montage.HANDS else None,
+            reference=screened.reference,
+            head=task.criteria.head,
+        )
+        origins.append(locate(locked))
     best = max(origins, key=lambda origin: origin.log_odds)
     best = replace(best, log_odds=best.log_odds - np.log(len(origins)))
     loudest = max(origins, key=lambda origin: origin.log_mimics)
