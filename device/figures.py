@@ -23,6 +23,15 @@ def _column(run: RunResult, words: Words) -> dict[str, str]:
         "CKC laterality (50% is even)": figure(run.ckc_laterality, "{:.0f}%"),
         "Channels with a response": figure(run.coverage, "{:.0f}%"),
         "SI (chance level)": figure(run.si, f"{{:.0f}}% (up to {run.si_chance or 0:.0f}%)"),
+        "SI from one such source alone": figure(run.si_one_source, "{:.0f}%"),
+        "Spread (95% limits)": figure(
+            run.spread_percent, f"{{:.0f}}% ({run.spread_low or 0:.0f}–{run.spread_high or 0:.0f}%)"
+        ),
+        "Spread, p": NONE
+        if run.spread_p is None
+        else "< 0.001"
+        if run.spread_p < 0.001
+        else f"{run.spread_p:.3f}",
         "SI laterality": figure(run.si_laterality, "{:.0f}%"),
         **{
             label: figure(run.measures.get(key), form)

@@ -10,6 +10,7 @@ from device.report.page import Page, to_pdf
 from device.report.researcher import response_page, source_page
 from device.report.review import eeg_page, record_pages
 from device.report.settings_page import settings_pages
+from device.report.spread_page import spread_page
 from dsp.results import CONTROL, ExamResult
 
 _RUNS_PER_PAGE = 3
@@ -35,6 +36,8 @@ def _pages(result: ExamResult, about: About) -> Iterator[Page]:
     yield from record_pages(result, about, subtitle)
     for runs in groups:
         runs = {name: run for name, run in runs.items() if run.epochs >= _FEWEST_EPOCHS}
+        if spreading := {name: run for name, run in runs.items() if run.parts_uv}:
+            yield spread_page(spreading, subtitle)
         if drawable := {name: run for name, run in runs.items() if run.peak_epochs is not None}:
             yield response_page(drawable, subtitle)
             yield source_page(result, drawable, subtitle)

@@ -37,7 +37,7 @@ _WIRING = (
     "amplifier.port",
     "amplifier.trigger_row",
 )
-_SHOWN_ABOVE = ("exam.profile", "reading.profile")
+_SHOWN_ABOVE = ("exam.profile", "reading.profile", "analysis.head")
 
 
 def _row(name: str, value: Any) -> list[str]:
@@ -60,6 +60,7 @@ def settings_pages(result: ExamResult, about: About, subtitle: str) -> Iterator[
         *(() if has_sensor else ("pressure.working", "pressure.limit")),
     )
     rows = [["Setting", "Value"], ["Method", f"the {result.profile} profile"]]
+    rows.append(["Head model", result.head])
     rows.append(["Inverse operator", f"{operator.name}, checksum {operator.checksum}"])
     rows += [
         _row(f"{section}.{key}", value)

@@ -1,5 +1,6 @@
 """The result screen."""
 
+from device.figures import shortened
 from device.screens.canvas import (
     AMBER,
     BAR,
@@ -13,11 +14,12 @@ from device.screens.canvas import (
 )
 from dsp import profiles
 from dsp.head import montage
+from dsp.measures.significance import PAPERS_ALPHA
 from dsp.results import CONTROL, ExamResult, Verdict
 from dsp.verdict.reasons import UNSEEN_MOVEMENT
 
 _WORDS = {Verdict.PASS: "PASS", Verdict.FAIL: "FAIL", Verdict.INCONCLUSIVE: "UNSURE"}
-_NOTE_HEIGHT, _CHANCE_HEIGHT = 36, 20
+_NOTE_HEIGHT, _LINE_HEIGHT = 36, 18
 
 
 def draw_outcome(canvas: Canvas, result: ExamResult, detail: str, whose: str | None) -> None:
@@ -28,8 +30,8 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str, whose: str | N
     note = next(unsure, result.lacks) if result.verdict != Verdict.PASS else None
     if any(run.reason.endswith(UNSEEN_MOVEMENT) for run in result.runs.values()):
         note = note or UNSEEN_MOVEMENT
-    chance = max((run.si_chance or 0 for run in result.runs.values()), default=0)
-    bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _CHANCE_HEIGHT if chance else 0)
+    lines = [] if note else _plain_lines(result)
+    bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _LINE_HEIGHT * len(lines))
     canvas.caption(whose or "")
     top = BAR + (CAPTION + 2 if whose else 4)
     height = (bottom - top) / 2
@@ -37,10 +39,20 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str, whose: str | N
         _hand(canvas, top + index * height, height - 4, name, result)
     if note:
         canvas.paragraph(bottom - 2, bottom + _NOTE_HEIGHT - 2, note, 17, AMBER)
-    elif chance:
-        canvas.text(
-            (canvas.middle, bottom + 8), f"SI by chance: up to {chance:.0f}%", 18, GREY, bold=False
-        )
+    for index, line in enumerate(lines):
+        canvas.text((canvas.middle, bottom + 7 + _LINE_HEIGHT * index), line, 17, GREY, bold=False)
+
+
+def _plain_lines(result: ExamResult) -> list[str]:
+    lines = []
+    if chance := max((run.si_chance or 0 for run in result.runs.values()), default=0):
+        lines.append(f"SI by chance: up to {chance:.0f}%")
+    tested = {name: run.spread_p for name, run in result.runs.items() if run.spread_p is not None}
+    if spreading := [name for name, p in tested.items() if p < PAPERS_ALPHA]:
+        lines.append(f"Spread seen: {' and '.join(shortened(name, 8) for name in spreading[:2])}")
+    elif tested:
+        lines.append("No spread seen")
+    return lines
 
 
 def _hand(canvas: Canvas, top: float, height: float, name: str, result: ExamResult) -> None:

@@ -85,6 +85,23 @@ class Experiments:
                 *(" / ".join(f"{n:.0f}" for n in part) for part in np.split(np.array(counts), 2)),
             ]
 
+    def spread_by_chance(self) -> Iterator[list]:
+        p, percent, _ = self._run(trials.spread, 1000, self._infants, list(trials.MONTAGES), 0, 0)
+        given = np.isfinite(p)
+        yield [1000, given.sum(), share(p[given] < 0.05), f"{np.nanmedian(percent):.1f}%"]
+
+    def spread(self) -> Iterator[list]:
+        for size_uv, part in ((4, 0), (50, 0), (4, 0.5), (16, 0.5), (8, 0.25)):
+            runs = [
+                self._run(trials.spread, 22, self._infants, n, size_uv, part)
+                for n in trials.MONTAGES
+            ]
+            cells = [
+                f"{np.mean(p < 0.05):.0%}, {np.nanmedian(percent):.1f}%" for p, percent, _ in runs
+            ]
+            delay = f"{np.nanmedian(runs[1][2]):.0f} ms" if part else "–"
+            yield [f"{size_uv} µV", f"{part * size_uv:g} µV" if part else "None", *cells, delay]
+
     def stated_size(self) -> Iterator[list]:
         for name, width_deg in (("C3 alone", 1), ("Broad, SD 35°", 35)):
             passed, failed = self._run(trials.stated_size, 88, self._infants, width_deg)

@@ -99,8 +99,10 @@ def with_locked(run: Recording, pattern_uv: FloatArray, rng: np.random.Generator
     latest = np.searchsorted(run.onsets_s, time_s, "right") - 1
     cycles = (time_s - run.onsets_s[latest]) / np.median(np.diff(run.onsets_s))
     strength = np.interp(time_s, np.linspace(0, time_s[-1], 20), rng.uniform(0.6, 1.4, 20))
-    wave = strength * np.cos(2 * np.pi * (2 * cycles + rng.random())) * (latest >= 0) * (cycles < 1)
-    return replace(run, eeg_uv=run.eeg_uv + np.outer(pattern_uv, wave))
+    wave = (
+        strength * np.exp(2j * np.pi * (2 * cycles + rng.random())) * (latest >= 0) * (cycles < 1)
+    )
+    return replace(run, eeg_uv=run.eeg_uv + np.outer(pattern_uv, wave).real)
 
 
 @cache

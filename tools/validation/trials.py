@@ -12,7 +12,7 @@ from device.settings import ExamSettings, Settings
 from device.sim.box import SimBox
 from device.sim.infant import ModelledBackground
 from device.store.folder import ExamFolder
-from dsp import Recording, spreading_index
+from dsp import Recording, profiles, spreading_index
 from dsp.criteria import Criteria
 from dsp.exam import ExamAnalysis
 from dsp.head import montage
@@ -42,7 +42,8 @@ def verdict(
     profile: str = "newborn",
 ) -> RunResult:
     """Without the figures that no verdict waits for."""
-    analysis = ExamAnalysis(operator_for(run.electrodes), profile=profile, later=lambda work: None)
+    operator = operator_for(run.electrodes, profiles.named(profile).head)
+    analysis = ExamAnalysis(operator, profile=profile, later=lambda work: None)
     return analysis.add(hand, run, engine)
 
 
@@ -121,6 +122,20 @@ def mimic(seed: int, path: Path, electrodes: int, kind: str, size_uv: float) -> 
     run = material.sham(path, rng, electrodes=MONTAGES[electrodes], pauses=True)
     run = material.with_mimic(material.with_response(run, size_uv, "right", rng), kind, rng)
     return [verdict(run).verdict == Verdict.PASS]
+
+
+def spread(seed: int, path: Path, electrodes: int, size_uv: float, share: float) -> list[float]:
+    """p, percent and delay. The other hand area follows 50 ms later, at this share of the size."""
+    rng = np.random.default_rng(seed)
+    run = material.sham(path, rng, electrodes=MONTAGES[electrodes], pauses=True)
+    size_uv = size_uv or np.exp(rng.uniform(np.log(2), np.log(50)))
+    first, later = (material.near_hand_area(run.electrodes, hand, rng) for hand in montage.HANDS)
+    pattern = size_uv * (first + share * later * np.exp(-4j * np.pi * RATE_HZ * 0.05))
+    found = verdict(material.with_locked(run, pattern, rng))
+    return [
+        np.nan if x is None else x
+        for x in (found.spread_p, found.spread_percent, found.spread_delay_ms)
+    ]
 
 
 def stated_size(seed: int, path: Path, width_deg: float) -> list[float]:
