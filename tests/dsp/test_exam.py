@@ -100,7 +100,7 @@ def test_a_control_alone_is_no_pass():
 @pytest.mark.parametrize("name", SHIPPED)
 def test_operators_are_mirror_symmetric_and_free_of_the_reference(name):
     operator = shipped_operator(name)
-    assert operator_for(operator.electrodes) is operator
+    assert operator_for(operator.electrodes, name.split("-")[0]) is operator
     places = montage.positions(operator.electrodes)
     mirror = [np.linalg.norm(places - place * [-1, 1, 1], axis=1).argmin() for place in places]
     assert operator.matrix.shape == (58, len(SHIPPED[name]))
