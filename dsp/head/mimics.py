@@ -9,7 +9,7 @@ import numpy as np
 
 from dsp.arrays import BoolArray, FloatArray
 from dsp.head import montage
-from dsp.head.templates import templates_for
+from dsp.head.templates import Templates, templates_for
 
 NEAR_DEG = 46  # a lead this close to the hand area cannot be told from it
 FEWEST_ELECTRODES = 6  # with fewer, any pattern could be that of a moving cap
@@ -67,8 +67,8 @@ def wide_mimics(electrodes: tuple[str, ...], hand: str | None, head: str) -> tup
     nearby = from_areas[:, montage.HANDS.index(hand)] if hand else from_areas.min(1)
     reach = np.maximum(np.exp(-0.5 * (nearby / _FOLLOWERS_DEG) ** 2), from_areas.min(1) < 25)
     mimics.append(Mimic(Kind.FOLLOWERS, 0.2, np.diag(reach), least_response=2))
-    if hand:
-        mimics += _own_side(electrodes, hand, head)
+    if hand and (other := own_side_templates(electrodes, hand, head)):
+        mimics += _own_side(other)
     return tuple(mimics)
 
 
@@ -84,16 +84,18 @@ def _rocking(electrodes: tuple[str, ...], hand: str | None) -> Iterator[Mimic]:
             yield Mimic(Kind.ROCKING, 0.2 * prior, np.diag(pressed))
 
 
-def _own_side(electrodes: tuple[str, ...], hand: str, head: str) -> Iterator[Mimic]:
-    """The other hand's response: any mixture of its patterns, and each likely one."""
-    other, every = (
-        templates_for(electrodes, montage.other_hand(hand), head),
-        np.eye(len(electrodes)),
-    )
+@lru_cache(maxsize=16)
+def own_side_templates(electrodes: tuple[str, ...], hand: str, head: str) -> Templates | None:
+    """Those of the other hand's patterns that clearly lie on this hand's own side."""
+    other = templates_for(electrodes, montage.other_hand(hand), head)
     own_side = montage.sides(electrodes) == -montage.OPPOSITE_SIDE[hand]
-    prior = other.prior * (np.abs(other.patterns[own_side]).max(0, initial=0) > _OWN_SIDE_SHARE)
-    if not prior.any():
-        return
+    sided = np.abs(other.patterns[own_side]).max(0, initial=0) > _OWN_SIDE_SHARE
+    return Templates(other.patterns[:, sided], other.prior[sided], 0) if sided.any() else None
+
+
+def _own_side(other: Templates) -> Iterator[Mimic]:
+    """The other hand's response: any mixture of its patterns, and each likely one."""
+    prior, every = other.prior, np.eye(len(other.patterns))
     family = other.patterns * np.sqrt(prior / prior.sum())
     mimic = partial(Mimic, Kind.OWN_SIDE, least_response=ECHO_SHARE)
     for error in _OTHER_HEAD:

@@ -4,7 +4,7 @@ Each mimic, and the absence of any, is weighed twice: alone, and with a response
 response counts only for what no mimic explains, and no mimic counts against it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from math import comb
 
@@ -12,12 +12,12 @@ import numpy as np
 
 from dsp.arrays import ComplexArray, FloatArray
 from dsp.head import montage
-from dsp.head.mimics import ECHO_SHARE, Kind, Mimic, far_leads, wide_mimics
+from dsp.head.mimics import ECHO_SHARE, Kind, Mimic, far_leads, own_side_templates, wide_mimics
 from dsp.head.templates import Templates, templates_for
 from dsp.measures.locked_pattern import Locked, LockedPattern, locked_pattern, turn_to_real
 from dsp.verdict.evidence import locking_in
 
-_NOTHING_PRIOR = 0.5
+_NOTHING_PRIOR, _SWAPPED_PRIOR = 0.5, 0.1
 _LEADS_PRIOR = (0.15, 0.05, 0.02, 0.01, 0.01, 0.01)  # one lead, two, and so on
 _MIMIC_UV = 2.0 ** np.arange(-1.5, 8, 0.5)
 _RESPONSE_UV = 2.0 ** np.arange(-0.5, 6)
@@ -58,6 +58,8 @@ def locate(locked: Locked) -> Origin:
     nothing = weigh(Mimic(Kind.NOTHING, _NOTHING_PRIOR, np.zeros((len(electrodes), 1))))
     fits = [nothing, *map(weigh, wide_mimics(electrodes, hand, locked.head))]
     fits += _lead_fits(weigh, locked)
+    if hand and (other := own_side_templates(electrodes, hand, locked.head)):
+        fits.append(_swapped(_Scales(pattern, other), fits))
     alone = float(np.logaddexp.reduce([fit.alone for fit in fits]))
     log_odds = float(np.logaddexp.reduce([fit.with_response for fit in fits]) - alone)
 
@@ -84,6 +86,13 @@ def locate(locked: Locked) -> Origin:
         peak = electrodes[int((np.abs(pattern.mean_uv) * own_side).argmax())]
         return Origin(log_odds, alone, follows, Kind.OWN_SIDE, (peak,), locked)
     return Origin(log_odds, alone, follows, kind, mimic.leads, locked)
+
+
+def _swapped(weigh: "_Scales", fits: list[_Fit]) -> _Fit:
+    """The likeliest sway, with a response on the hand's own side in place of the right one."""
+    sways = [fit for fit in fits if fit.mimic.kind not in (*_NO_MIMIC, Kind.OWN_SIDE)]
+    fit = weigh(max(sways or fits, key=lambda fit: fit.either).mimic)
+    return replace(fit, alone=fit.with_response + np.log(_SWAPPED_PRIOR), with_response=_NEVER)
 
 
 def _main_axis(values: ComplexArray) -> FloatArray:

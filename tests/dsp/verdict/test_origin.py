@@ -61,6 +61,12 @@ def test_a_response_passes_beside_a_mimic(profile, electrodes, mimic):
     assert mimic != "a lead" or result.moving_leads == ("T4",)
 
 
+@pytest.mark.parametrize("mimic", ["a lead", "a slope", "every lead"])
+def test_a_mimic_and_the_wrong_side_together_make_no_response(mimic):
+    run = scene("newborn", 19, lambda cap: MIMICS[mimic][0](cap) + 9 * blob(cap, "C4", 30))
+    assert verdict(run).verdict == "inconclusive"
+
+
 @pytest.mark.parametrize(("profile", "electrodes"), CASES)
 def test_a_broad_response_passes(profile, electrodes):
     run = scene(profile, electrodes, lambda cap: 12 * blob(cap, "C3", 45))
