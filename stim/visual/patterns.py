@@ -1,0 +1,136 @@
+"""Each frame of each stimulus, as a pure function of the geometry, the frame's number and a seed.
+
+Frames are uint8 (row, column). Every phase lasts 15 frames, and the coherent one comes first.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from hal.monitor import Pixels
+from stim.visual import FRAME_HZ
+from stim.visual.geometry import Geometry
+
+PHASE_FRAMES = 15
+_CYCLES_PER_DEGREE, _JUMPS_HZ = 0.45, 24
+_ELEMENTS = 2000
+_ARC_DEGREES, _DOT_DEGREES = 1.3, 0.3
+_ARC_WIDTH_DEGREES = 0.06  # the paper gives none
+_TURNS = 120  # directions in which an arc can lie
+_RADII_DEGREES = np.geomspace(0.5, 24, 9)  # and how it can bend
+
+Floats = NDArray[np.float64]
+Places = NDArray[np.intp]  # in a flattened frame
+
+
+def orientation(geometry: Geometry, frame: int, seed: int) -> Pixels:
+    """The grating is held for three frames and two in turn: 24 jumps a second, six to a reversal.
+
+    That rhythm repeats at 12 Hz, and so has nothing at 4 Hz.
+    """
+    phase = np.random.default_rng([seed, frame * _JUMPS_HZ // FRAME_HZ]).uniform(0, 2 * np.pi)
+    degrees = np.arange(geometry.width + geometry.height - 1) / np.sqrt(2) / geometry.per_degree
+    wave = np.rint(127.5 + 127.5 * np.sin(2 * np.pi * _CYCLES_PER_DEGREE * degrees + phase))
+    rows = sliding_window_view(wave.astype(np.uint8), geometry.width)
+    return (rows[::-1] if frame // PHASE_FRAMES % 2 else rows).copy()
+
+
+def form(geometry: Geometry, frame: int, seed: int) -> Pixels:
+    return _arcs(geometry, frame // PHASE_FRAMES, seed).copy()
+
+
+def motion(geometry: Geometry, frame: int, seed: int) -> Pixels:
+    """In each phase a dot travels the length of one arc, so all have the same speed."""
+    phase, step = divmod(frame, PHASE_FRAMES)
+    x, y, bearing, radius = _layout(geometry, phase, seed)
+    length = _ARC_DEGREES * geometry.per_degree
+    turned = bearing + ((step + 0.5) / PHASE_FRAMES - 0.5) * length / radius
+    x = x + radius * (np.cos(turned) - np.cos(bearing))
+    y = y + radius * (np.sin(turned) - np.sin(bearing))
+    return _stamped(geometry, x, y, _dot(geometry))
+
+
+def attractor(geometry: Geometry, frame: int) -> Pixels:
+    """A face that drifts about the centre, to win the baby back. It does not flicker."""
+    pixels = np.zeros((geometry.height, geometry.width), dtype=np.uint8)
+    face, reach = _face(min(pixels.shape) // 3), min(pixels.shape) / 5
+    seconds = frame / FRAME_HZ
+    top = round((geometry.height - len(face)) / 2 + reach / 2 * np.sin(3.1 * seconds))
+    left = round((geometry.width - len(face)) / 2 + reach * np.sin(1.7 * seconds))
+    pixels[top : top + len(face), left : left + len(face)] = face
+    return pixels
+
+
+PATTERNS = {"orientation": orientation, "form": form, "motion": motion}
+
+
+@lru_cache(maxsize=1)
+def _layout(geometry: Geometry, phase: int, seed: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each element's place, and its bearing and distance from the centre of its own circle.
+
+    Places are new in every phase, so that no spot of the screen tells the two kinds apart. The
+    incoherent phase deals the same bearings and radii out among the places at random.
+    """
+    rng = np.random.default_rng([seed, phase])
+    margin = (_ARC_DEGREES + _DOT_DEGREES) / 2 * geometry.per_degree + 2
+    x = rng.uniform(margin, geometry.width - 1 - margin, _ELEMENTS)
+    y = np.sort(rng.uniform(margin, geometry.height - 1 - margin, _ELEMENTS))  # kind to the cache
+    outward = x - (geometry.width - 1) / 2 + 1j * (y - (geometry.height - 1) / 2)
+    if phase % 2:
+        outward = rng.permutation(outward)
+    return x, y, np.angle(outward), np.abs(outward).clip(_RADII_DEGREES[0] * geometry.per_degree)
+
+
+@lru_cache(maxsize=1)
+def _arcs(geometry: Geometry, phase: int, seed: int) -> Pixels:
+    x, y, bearing, radius = _layout(geometry, phase, seed)
+    turn = np.rint(bearing / (2 * np.pi) * _TURNS).astype(int) % _TURNS
+    bend = np.abs(np.log(radius[:, None] / geometry.per_degree / _RADII_DEGREES)).argmin(1)
+    return _stamped(geometry, x, y, _arc_shapes(geometry)[bend, turn])
+
+
+def _stamped(geometry: Geometry, x: Floats, y: Floats, shapes: Places) -> Pixels:
+    pixels = np.zeros(geometry.height * geometry.width, dtype=np.uint8)
+    centres = (np.rint(y) * geometry.width + np.rint(x)).astype(np.intp)
+    pixels[(centres[:, None] + shapes).ravel()] = 255
+    return pixels.reshape(geometry.height, geometry.width)
+
+
+def _square(geometry: Geometry, side: float) -> tuple[NDArray[np.complex128], Places]:
+    """The pixels around a centre: as x + iy, and as steps in a flattened frame."""
+    reach = int(side / 2) + 1
+    y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+    return x + 1j * y, y * geometry.width + x
+
+
+@lru_cache(maxsize=1)
+def _dot(geometry: Geometry) -> Places:
+    diameter = _DOT_DEGREES * geometry.per_degree
+    points, steps = _square(geometry, diameter)
+    return steps[np.abs(points) <= diameter / 2]
+
+
+@lru_cache(maxsize=1)
+def _arc_shapes(geometry: Geometry) -> Places:
+    """(radius, direction, pixel). Each has the same number of pixels, however it lies."""
+    length = _ARC_DEGREES * geometry.per_degree
+    width = max(_ARC_WIDTH_DEGREES * geometry.per_degree, 1.5)  # a thinner one falls apart
+    points, steps = _square(geometry, length)
+    turned = points * np.exp(-2j * np.pi * np.arange(_TURNS) / _TURNS)[:, None]
+    count, shapes = max(round(length * width), 1), []
+    for radius in _RADII_DEGREES * geometry.per_degree:
+        across = np.abs(np.abs(turned + radius) - radius) / width
+        along = np.abs(np.angle(turned + radius)) * radius / length
+        nearest = np.argpartition(np.maximum(across, along), count - 1)[:, :count]
+        shapes.append(np.sort(steps[nearest]))
+    return np.array(shapes)
+
+
+@lru_cache(maxsize=1)
+def _face(side: int) -> Pixels:
+    y, x = np.meshgrid(*[np.linspace(-1, 1, side)] * 2, indexing="ij")
+    eyes = np.hypot(np.abs(x) - 0.36, y + 0.28) < 0.16
+    mouth = (np.abs(np.hypot(x, y) - 0.58) < 0.08) & (y > 0.22)
+    return np.where((np.hypot(x, y) < 1) & ~eyes & ~mouth, 220, 0).astype(np.uint8)
