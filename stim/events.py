@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Edge:
     time_s: float
-    inflated: bool
+    inflated: bool  # on a monitor: the first half of a cycle begins
     late_s: float  # against the schedule
 
 
@@ -24,6 +24,24 @@ class Cue:
 
 
 @dataclass(frozen=True)
+class Shown:
+    """One frame, as it went to the monitor."""
+
+    time_s: float
+    frame: int
+    pattern: bool  # and not the attractor
+    patch: bool
+    dropped: int  # refreshes missed just before it
+
+
+@dataclass(frozen=True)
+class Looking:
+    time_s: float
+    share: float  # of the time since the last such event, with the eyes on the monitor
+    good_s: float  # with the eyes on the pattern, in the run so far
+
+
+@dataclass(frozen=True)
 class End:
     """The last event of a run. The valve is open to air and the pump is off."""
 
@@ -32,4 +50,4 @@ class End:
     stopped: bool = False  # on request, before the schedule's end
 
 
-Event = Edge | Pressure | Cue | End
+Event = Edge | Pressure | Cue | Shown | Looking | End
