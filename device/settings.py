@@ -12,6 +12,7 @@ from hal import led
 from stim.guard import PressureSettings
 from stim.outputs import Wiring
 from stim.schedule import RATE_HZ
+from stim.visual.geometry import Geometry
 
 # The electrode on each input in turn, and the reference.
 DEFAULT_CAPS = {
@@ -91,6 +92,16 @@ class ScreenSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class VisualSettings:
+    diagonal_inches: float = Geometry.diagonal_inches
+    distance_cm: float = Geometry.distance_cm
+    gaze_seconds: float = 100.0
+    gaze_stream: str = ""
+    gaze_channel: int = 0
+    gaze_valid: str = "high"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     exam: ExamSettings = field(default_factory=ExamSettings)
     stimulus: StimulusSettings = field(default_factory=StimulusSettings)
@@ -98,11 +109,16 @@ class Settings:
     pins: PinSettings = field(default_factory=PinSettings)
     pressure: PressureSettings = field(default_factory=PressureSettings)
     screen: ScreenSettings = field(default_factory=ScreenSettings)
+    visual: VisualSettings = field(default_factory=VisualSettings)
     analysis: Criteria = field(default_factory=Criteria)
 
     @property
     def by_hand(self) -> bool:
         return on_the_box(self.exam.profile).by_hand
+
+    @property
+    def on_monitor(self) -> bool:
+        return on_the_box(self.exam.profile).on_monitor
 
     @property
     def operator(self) -> Operator:

@@ -14,7 +14,7 @@ from device.location import SETTINGS_FILE
 from device.settings import DEFAULT_CAPS, Settings, on_the_box
 from dsp import profiles
 from dsp.head import HEADS, montage
-from hal import screen
+from hal import gaze, screen
 from hal.eeg.cyton import TRIGGER_INPUTS
 from stim.schedule import DUTY_LIMITS, LONGEST_RUN_S, RATE_LIMITS_HZ
 
@@ -33,6 +33,10 @@ _RANGES: dict[str, tuple[float, float]] = {
     "pressure.range_kpa": (5, 420),
     "pressure.working_kpa": (2, 50),
     "pressure.limit_kpa": (3, 60),
+    "visual.diagonal_inches": (7, 100),
+    "visual.distance_cm": (20, 300),
+    "visual.gaze_seconds": (10, LONGEST_RUN_S),
+    "visual.gaze_channel": (0, 1000),
     "analysis.reject_uv": (20, 5000),
     "analysis.fail_limit_uv": (0.1, 10),
 }
@@ -42,6 +46,7 @@ _CHOICES: dict[str, tuple[object, ...]] = {
     "exam.protocol": ("full", "quick"),
     "amplifier.trigger_input": TRIGGER_INPUTS,
     "screen.model": (*screen.SIZES, "none"),
+    "visual.gaze_valid": tuple(gaze.VALID),
 }
 
 
@@ -139,6 +144,10 @@ def _conflicts(settings: Settings) -> Iterator[str]:
         yield f"amplifier.electrodes and amplifier.reference name {twice[0]} twice"
     if len(amplifier.cap) < montage.FEWEST_ELECTRODES:
         yield f"amplifier.electrodes must name at least {montage.FEWEST_ELECTRODES} electrodes"
+    if settings.on_monitor and not {"O1", "Oz", "O2"} & set(amplifier.cap):
+        yield f"amplifier.electrodes must name O1, Oz or O2 for the {profile} profile"
+    if settings.on_monitor and amplifier.board not in DEFAULT_CAPS and amplifier.trigger_row < 0:
+        yield f"amplifier.trigger_row must be the photodiode's row for the {profile} profile"
     if not pressure.working_kpa < pressure.limit_kpa <= pressure.range_kpa:
         yield "pressure.limit_kpa must be above pressure.working_kpa and within pressure.range_kpa"
     if not Path(pressure.tube_file).is_absolute() or "\0" in pressure.tube_file:

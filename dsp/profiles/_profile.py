@@ -7,7 +7,7 @@ from typing import Protocol
 from dsp.head import HEADS
 from dsp.head.operator import Operator
 from dsp.recording import Recording
-from dsp.results import RunResult
+from dsp.results import ROLES, RunResult
 from dsp.verdict.findings import Finding, Task
 
 
@@ -39,7 +39,10 @@ class Words:
 @dataclass(frozen=True, kw_only=True)
 class OnTheBox:
     rate_hz: float
+    runs: tuple[str, ...] = ROLES  # in their order; a pass needs every one
+    caution: str | None = None  # before the first run: a danger, a colon, and what to do
     by_hand: bool = False  # a person moves the fingers to the box's cue
+    on_monitor: bool = False  # each run shows the pattern of its name, and has that pattern's rate
     harmonic: int = 2  # the response's frequency over the rate
     sequential: bool = False  # the verdict is known during the run, which may then end
     live_ckc: Callable[[Recording, Task], float | None] | None = None  # otherwise, of a run so far
@@ -64,3 +67,8 @@ class Profile:
     slow_figures: Callable[[Operator], SlowFigures] | None = None
     gives_si: bool = False
     directed_networks: bool = True
+
+    @property
+    def runs(self) -> tuple[str, ...]:
+        """Those of a stored exam."""
+        return self.box.runs if self.box else ROLES
