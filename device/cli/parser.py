@@ -11,6 +11,7 @@ from device.cli import values
 from device.scenarios import SCENARIOS
 from dsp import profiles
 from dsp.head import HEADS
+from stim.visual import RATES_HZ
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,7 +25,8 @@ def _scenario(parser: argparse.ArgumentParser) -> None:
         type=lambda text: re.sub(r"[ _]", "-", text.lower()),
         choices=SCENARIOS,
         default="healthy",
-        help="the virtual infant; only healthy and one-sided (right hand) respond",
+        help="the virtual infant; healthy and one-sided (right hand) respond, and looks-away is "
+        "healthy but ignores a monitor",
     )
 
 
@@ -144,6 +146,16 @@ def _stimulate(parser: argparse.ArgumentParser) -> None:
     _json(parser)
 
 
+def _show(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("pattern", choices=RATES_HZ)
+    add("--seconds", type=values.positive, metavar="N", help="default: 100, or 1 with --frames")
+    add("--frames", type=Path, metavar="FILE.npy", help="save the frames, and open no window")
+    add("--size", type=values.size, metavar="WxH", help="of saved frames (default: 1280x1024)")
+    add("--seed", type=values.whole, default=0, metavar="N")
+    _config(parser)
+
+
 def _data(parser: argparse.ArgumentParser) -> None:
     default = "/var/lib/ckcbox where it exists, else ckcbox-data"
     parser.add_argument("--data", type=Path, metavar="DIR", help=f"the box's folder ({default})")
@@ -197,6 +209,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "inspect": ("show what a file holds, and how it will be read", _inspect),
     "cohort": ("pool many exams: tables, networks, statistics and a report", _cohort),
     "stimulate": ("work the balloon alone, and measure its timing", _stimulate),
+    "show": ("show one visual stimulus alone; flicker can provoke seizures", _show),
     "serve": ("run the bedside box", _serve),
     "ctl": ("press a running box's buttons, or ask what it shows", _ctl),
     "exams": ("list the stored exams", _exams),

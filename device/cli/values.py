@@ -21,6 +21,13 @@ def whole(text: str) -> int:
     return int(text)
 
 
+def size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,4})[xX×](\d{1,4})", text)
+    if not match or not all(16 <= int(side) <= 4096 for side in match.groups()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, each from 16 to 4096")
+    return int(match[1]), int(match[2])
+
+
 def named_file(text: str) -> tuple[str, Path]:
     name, _, path = text.partition("=")
     if not name or not path:
