@@ -20,7 +20,7 @@ from dsp.criteria import Criteria
 from dsp.exam import ExamAnalysis, analysis_order
 from dsp.head.operator import operator_for
 from dsp.recording import Recording, Span
-from dsp.results import CONTROL, ROLES, ExamResult, role
+from dsp.results import CONTROL, ExamResult, role
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +56,12 @@ class Request:
         if self.folder and self.folder.criteria.head == head:
             chosen = chosen or self.folder.manifest["operator"]
         operator, runs, analysis = load_operator(chosen) if chosen else None, _Runs(self), None
+        required = self.folder.planned_runs if self.folder else ()
         for name, recording in runs.in_order():
             on_run(name, runs.count)
             operator = operator or operator_for(recording.electrodes, head)
             analysis = analysis or ExamAnalysis(
-                operator, self.chosen_criteria, self.options.profile, ROLES if self.folder else ()
+                operator, self.chosen_criteria, self.options.profile, required
             )
             analysis.add(name, recording)
         assert analysis

@@ -145,7 +145,8 @@ class ExamAnalysis:
         control = runs.get(CONTROL)
         if control is None:
             no_si = ", and there is no SI" if self._profile.gives_si else ""
-            yield f"No control run: interference is not ruled out{no_si}"
+            if CONTROL in self._required or not self._required:  # else the exam has no such run
+                yield f"No control run: interference is not ruled out{no_si}"
         elif control.verdict == Verdict.INCONCLUSIVE:
             yield "The control run is inconclusive: interference is not ruled out"
         elif self._standing[CONTROL].interference:

@@ -12,10 +12,9 @@ from device.exam.contact import check_electrodes
 from device.exam.machine import run_exam
 from device.formats.reader import read_recording
 from device.screens.views import Running
-from device.settings import Settings
+from device.settings import Settings, on_the_box
 from device.sim.box import SimBox
 from device.store.folder import MANIFEST, ExamFolder
-from dsp.results import ROLES
 from hal.clock import SimClock
 
 _EXAM_ID = "demo"
@@ -25,13 +24,14 @@ def run(args: Namespace) -> None:
     background = read_recording(args.background) if args.background else None
     settings, clock = Settings().with_profile(args.profile), SimClock()
     box = SimBox(settings, clock, args.scenario, args.seed, background)
-    path = _empty_folder(args.out)
-    with closing(box), progress(len(ROLES)) as bar:
+    runs = on_the_box(args.profile).runs
+    path = _empty_folder(args.out, runs)
+    with closing(box), progress(len(runs)) as bar:
 
         def follow() -> None:
             if isinstance(view := box.panel.view, Running):
                 bar.set_description_str(f"Recording: {view.run}", refresh=False)
-                bar.update(ROLES.index(view.run) + view.share_done - bar.n)
+                bar.update(runs.index(view.run) + view.share_done - bar.n)
 
         box.panel.on_tick.append(follow)
         box.add_nurse()
@@ -43,7 +43,7 @@ def run(args: Namespace) -> None:
     print(f"Saved in {path}", file=sys.stderr if args.json else sys.stdout)
 
 
-def _empty_folder(path: Path | None) -> Path:
+def _empty_folder(path: Path | None, runs: tuple[str, ...]) -> Path:
     """Only an earlier demo is ever replaced, and only where its folder is named."""
     if path is None:
         names = (
@@ -53,9 +53,9 @@ def _empty_folder(path: Path | None) -> Path:
     elif (path / MANIFEST).exists() and ExamFolder(path).id == _EXAM_ID:
         for _, earlier in ExamFolder(path).attempts():
             earlier.unlink()
-    elif any(
-        (path / name).exists() for name in (MANIFEST, *(f"{run}.bdf" for run in ROLES))
-    ) or any(path.glob("result.*")):
+    elif any((path / name).exists() for name in (MANIFEST, *(f"{run}.bdf" for run in runs))) or any(
+        path.glob("result.*")
+    ):
         raise InputError(f"{path} already holds an exam or a result. Give --out a new folder.")
     path.mkdir(parents=True, exist_ok=True)
     return path

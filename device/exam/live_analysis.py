@@ -2,9 +2,9 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from device.settings import Settings
+from device.settings import Settings, on_the_box
 from dsp.exam import ExamAnalysis
-from dsp.results import ROLES, ExamResult
+from dsp.results import ExamResult
 
 
 class LiveAnalysis(ExamAnalysis):
@@ -15,7 +15,7 @@ class LiveAnalysis(ExamAnalysis):
             settings.operator,
             settings.analysis,
             settings.exam.profile,
-            required=ROLES,
+            required=on_the_box(settings.exam.profile).runs,
             later=lambda work: self._jobs.append(self._worker.submit(work)),
         )
 

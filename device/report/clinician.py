@@ -25,7 +25,8 @@ _SHOWN_WARNINGS = 4
 
 
 def run_title(name: str) -> str:
-    return results.run_title(name) if name in results.ROLES else shortened(name)
+    planned = any(name in profiles.named(profile).runs for profile in profiles.names())
+    return results.run_title(name) if planned else shortened(name)
 
 
 def clinician_page(result: ExamResult, runs: dict[str, RunResult], subtitle: str) -> Page:

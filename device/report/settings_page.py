@@ -6,6 +6,7 @@ from typing import Any
 from device.figures import shortened
 from device.report.about import About
 from device.report.page import HEIGHT, MARGIN, Page
+from dsp import profiles
 from dsp.results import ExamResult
 
 # A setting that is not here is shown by its own name.
@@ -23,6 +24,12 @@ _WORDS = {
     "pressure.enabled": ("Pressure sensor", "{}"),
     "pressure.working_kpa": ("Working pressure", "{:g} kPa"),
     "pressure.limit_kpa": ("The box vents above", "{:g} kPa"),
+    "visual.diagonal_inches": ("Monitor's diagonal", "{:g} inches"),
+    "visual.distance_cm": ("From the eyes to the monitor", "{:g} cm"),
+    "visual.gaze_seconds": ("A run ends after good gaze for", "{:g} s"),
+    "visual.gaze_stream": ("Eye tracker's stream", "{}"),
+    "visual.gaze_channel": ("Eye tracker's channel", "{}"),
+    "visual.gaze_valid": ("That channel is valid when", "{}"),
     "analysis.reject_uv": ("An epoch is rejected above", "{:g} µV"),
     "analysis.fail_limit_uv": ("A fail must rule out a response of", "{:g} µV"),
     "reading.rate_hz": ("Stimulus rate, as given", "{:g} Hz"),
@@ -52,13 +59,19 @@ def _row(name: str, value: Any) -> list[str]:
     ]
 
 
+def _unused(result: ExamResult, about: About) -> tuple[str, ...]:
+    """The settings of parts that had no place in this exam."""
+    box = profiles.named(result.profile).box
+    if box and box.on_monitor:
+        has_tracker = about.settings.get("visual", {}).get("gaze_stream")
+        tracker = () if has_tracker else ("visual.gaze_channel", "visual.gaze_valid")
+        return "stimulus.", "pressure.", "analysis.fail_limit", *tracker
+    has_sensor = about.settings.get("pressure", {}).get("enabled")
+    return "visual.", *(() if has_sensor else ("pressure.working", "pressure.limit"))
+
+
 def settings_pages(result: ExamResult, about: About, subtitle: str) -> Iterator[Page]:
-    operator, has_sensor = result.operator, about.settings.get("pressure", {}).get("enabled")
-    hidden = (
-        *_WIRING,
-        *_SHOWN_ABOVE,
-        *(() if has_sensor else ("pressure.working", "pressure.limit")),
-    )
+    operator, hidden = result.operator, (*_WIRING, *_SHOWN_ABOVE, *_unused(result, about))
     rows = [["Setting", "Value"], ["Method", f"the {result.profile} profile"]]
     rows.append(["Head model", result.head])
     rows.append(["Inverse operator", f"{operator.name}, checksum {operator.checksum}"])

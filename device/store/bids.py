@@ -10,7 +10,9 @@ from device.files import to_json, write_whole
 from device.formats.correction import Correction
 from device.formats.opening import open_source
 from device.formats.reader import Reading
+from device.settings import on_the_box
 from device.store.folder import ExamFolder, Folder
+from stim.visual import RATES_HZ
 
 _DESCRIPTION = {
     "Name": "ckcbox exams",
@@ -24,6 +26,9 @@ A balloon in the palm inflates at a steady rate, with short random pauses betwee
 subject is one exam, with a run for the right hand, the left hand, and a control with the balloon
 out of the hand. Dates are left out, since a box's clock may be wrong.
 
+A visual exam has instead a run for each of three patterns on a monitor, and a Gaze channel that is
+high while the eyes were on the pattern.
+
 The samples are as the amplifier gave them. Where a channel's sign is inverted, or it was sampled
 later than others, its description in channels.tsv says so.
 """
@@ -32,7 +37,8 @@ _EVENT_COLUMNS = {
         "Description": "What happened",
         "Levels": {
             "inflation": "The valve opened and the balloon extended the fingers",
-            "BAD_lost": "Samples were lost, and are filled in",
+            "cycle": "A cycle of a visual stimulus began, which was seen only where Gaze is high",
+            "BAD_lost": "Samples were lost, and are filled in; or a monitor missed a frame",
         },
     },
     "sample": {"Description": "The sample nearest to the onset, from 0"},
@@ -97,6 +103,10 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
     if reading.trigger is None:
         moved = "an accelerometer alone" if name == "control" else f"the {name} hand's fingers"
         task = f"A person moves {moved} at about {stimulus['rate_hz']} Hz."
+    event, event_s = "inflation", stimulus["duty"] / stimulus["rate_hz"]
+    if on_the_box(exam.options.profile).on_monitor:
+        task = f"The {name} stimulus of Ahtola et al. (2020) repeats at {RATES_HZ[name]} Hz."
+        event, event_s = "cycle", 1 / RATES_HZ[name]
     if exam.manifest["simulated"]:
         task += " This exam is simulated."
     kinds = [
@@ -118,8 +128,7 @@ def _write_run(exam: ExamFolder, name: str, path: Path, stem: Path) -> None:
         "ManufacturersModelName": exam.manifest["settings"]["amplifier"]["board"],
         "SoftwareVersions": f"ckcbox {exam.manifest['software']}",
     }
-    inflate_s = stimulus["duty"] / stimulus["rate_hz"]
-    events = [(onset_s, inflate_s, "inflation") for onset_s in run.onsets_s.tolist()]
+    events = [(onset_s, event_s, event) for onset_s in run.onsets_s.tolist()]
     events += [(start_s, end_s - start_s, "BAD_lost") for start_s, end_s in run.excluded_s]
     channels = exam.stored_result().get("runs", {}).get(name, {}).get("channels", {})
     bad = {f"EEG {electrode}" for electrode, channel in channels.items() if channel["bad"]}

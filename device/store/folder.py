@@ -25,8 +25,7 @@ from device.store.results import RESULT, save_report, save_result
 from dsp import Recording, profiles
 from dsp.criteria import Criteria
 from dsp.head import HEADS
-from dsp.head.montage import HANDS
-from dsp.results import ROLES, ExamResult, Verdict
+from dsp.results import CONTROL, ExamResult, Verdict
 from hal.clock import Clock
 
 FORMAT = 1
@@ -103,6 +102,7 @@ class ExamFolder(Folder):
         self.id, settings = manifest["id"], manifest["settings"]
         profile = settings["exam"].get("profile", profiles.DEFAULT)
         head = profiles.head_for(profile, manifest.get("head", HEADS[0]))  # 0.1.0 had only that
+        self.planned_runs = profiles.named(profile).runs
         self.criteria = Criteria(**settings["analysis"] | {"head": head})
         rate_hz = float(settings["stimulus"]["rate_hz"])
         paced = not profiles.named(profile).needs.triggers  # otherwise the triggers give the rate
@@ -170,19 +170,19 @@ class ExamFolder(Folder):
         self.note(label=label, warnings=warnings)
 
     def runs(self) -> dict[str, Path]:
-        paths = {name: self.path / f"{name}.bdf" for name in ROLES}
+        paths = {name: self.path / f"{name}.bdf" for name in self.planned_runs}
         return {name: path for name, path in paths.items() if path.exists()}
 
     def attempts(self) -> list[tuple[str, Path]]:
         """Every recording, in the order in which they were made."""
         paths = {}
-        for name in ROLES:
+        for name in self.planned_runs:
             earlier = sorted(
                 self.path.glob(f"{name}-attempt-*.bdf"), key=lambda p: (len(p.name), p)
             )
             paths[name] = [*earlier, *self.path.glob(f"{name}.bdf")]
-        order = [*self.manifest.get("order", []), *(name for name in ROLES for _ in paths[name])]
-        return [(name, paths[name].pop(0)) for name in order if name in ROLES and paths[name]]
+        order = [*self.manifest.get("order", []), *(name for name in paths for _ in paths[name])]
+        return [(name, paths[name].pop(0)) for name in order if paths.get(str(name))]
 
     def read(self, path: Path) -> Recording:
         return Reading(open_source(path), self.options).recording()
@@ -205,7 +205,8 @@ class ExamFolder(Folder):
 
     def with_warnings(self, result: ExamResult) -> ExamResult:
         """Adds what the folder knows and the recordings do not."""
-        own = [f"{name}: not recorded" for name in HANDS if name not in result.runs]
+        stimulated = [name for name in self.planned_runs if name != CONTROL]
+        own = [f"{name}: not recorded" for name in stimulated if name not in result.runs]
         ended, lacks = self.manifest.get("ended"), result.lacks
         if self.state != COMPLETE and ended != COMPLETE:
             own.append(f"This exam was interrupted{_INTERRUPTIONS.get(str(ended), '')}")

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from device.errors import InputError
 from device.files import sync_folder, to_json, write_whole
-from device.settings import Settings
+from device.settings import Settings, on_the_box
 from device.store.checksums import checksums
 from device.store.folder import MANIFEST, RECORDING, ExamFolder, Folder
-from dsp.results import ROLES, ExamResult
+from dsp.results import ExamResult
 from hal.clock import Clock
 from hal.errors import HardwareError
 
@@ -31,7 +31,8 @@ log = logging.getLogger(__name__)
 def exam_bytes(settings: Settings, fs: int) -> int:
     """Enough for every run twice over."""
     per_second = 3 * (len(settings.amplifier.cap) + 4) * fs + 1000
-    return round(2 * len(ROLES) * (settings.exam.run_seconds + 5) * per_second)
+    runs = on_the_box(settings.exam.profile).runs
+    return round(2 * len(runs) * (settings.exam.run_seconds + 5) * per_second)
 
 
 def _number(path: Path) -> int:

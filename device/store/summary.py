@@ -8,12 +8,13 @@ from device.files import to_csv
 from device.store.checksums import SUMS, open_plain
 from device.store.folder import MANIFEST
 from device.store.results import RESULT
+from dsp.results import ROLES
 
 _MEASURES = ("verdict", "ckc", "si", "peak_channel", "seconds_to_verdict")
 _HEADER = (
     *("id", "folder", "started", "state", "verdict", "control"),
     *(f"{hand}_{measure}" for hand in ("right", "left") for measure in _MEASURES),
-    *("warnings", "label"),
+    *("warnings", "label", "other_runs"),
 )
 _LARGEST_JSON = 4_000_000
 
@@ -46,7 +47,14 @@ def _row(folder: Path) -> list[object]:
         *(_at(result, "runs", hand, name) for hand in ("right", "left") for name in _MEASURES),
         "; ".join(map(str, warnings)) if isinstance(warnings, list) else "",
         _at(manifest, "label"),
+        _other_runs(_at(result, "runs")),
     ]
+
+
+def _other_runs(runs: Any) -> str:
+    """The verdicts of runs that have no column of their own."""
+    names = [name for name in runs if name not in ROLES] if isinstance(runs, dict) else []
+    return "; ".join(f"{name}: {_at(runs, name, 'verdict')}" for name in names)
 
 
 def summary_csv(parent: Path) -> bytes:
