@@ -1,13 +1,14 @@
-"""The steps of an exam: control, right hand, left hand, result."""
+"""The steps of an exam: each of its profile's runs, and the result."""
 
 from contextlib import closing
 
 from device.exam.box import Box
 from device.exam.live_analysis import LiveAnalysis
 from device.exam.run import record_run
-from device.screens.views import Busy, Contact, Fault, Outcome, Prompt, View
+from device.screens.views import Busy, Caution, Contact, Fault, Outcome, Prompt, View
+from device.settings import on_the_box
 from device.store.folder import ABANDONED, CANCELLED, COMPLETE, ExamFolder
-from dsp.results import CONTROL, ROLES, ExamResult, RunResult, Verdict
+from dsp.results import CONTROL, ExamResult, RunResult, Verdict
 from hal.buttons import Button
 
 _WORTH_REPEATING = (Verdict.INCONCLUSIVE, Verdict.INTERFERENCE)
@@ -46,8 +47,11 @@ class _Steps:
     def take_all(self) -> str:
         """How they ended."""
         self._box.panel.cancelled = False
+        plan = on_the_box(self._folder.options.profile)
         try:
-            for name in ROLES:
+            if plan.caution and not self._agrees(Caution(plan.caution)):
+                return CANCELLED
+            for name in plan.runs:
                 self._take(name, Prompt(name, profile=self._folder.options.profile))
         except _LeftError as left:
             return str(left)

@@ -1,14 +1,16 @@
 """How a run is going, for the screen."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from device.formats.reader import read_recording
-from device.screens.views import Running
+from device.screens.views import Running, Watching
 from device.settings import Settings, on_the_box
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.engine_finding import has_ckc, live_advice
 from dsp.verdict.findings import Task
+from stim.events import Looking
 
 _SLOW_EVERY_S = 10  # for what costs more than the rest of a run
 
@@ -28,12 +30,24 @@ class Progress:
         self._ckc: float | None = None
         self._advice: str | None = None
         self._slow_s = 0.0
+        self._watching: Watching | None = None
+        if self._box.on_monitor:
+            visual = settings.visual
+            self._watching = Watching(0, round(visual.gaze_seconds), False, not visual.gaze_stream)
+
+    def follow(self, looks: list[Looking]) -> None:
+        if self._watching and looks:
+            good_s = min(int(looks[-1].good_s), self._watching.needed_s)
+            self._watching = replace(self._watching, good_s=good_s, looks=looks[-1].share >= 0.5)
 
     def view(self, elapsed_s: float, cue: bool | None = None) -> Running:
         engine, whole_s = self._engine, min(int(elapsed_s), self._total_s)
         seconds_left = round(self._total_s - whole_s)
-        if self._view and (self._view.seconds_left, self._view.cue) == (seconds_left, cue):
-            return self._view
+        shown, watching = self._view, self._watching
+        changing = seconds_left, cue, watching
+        if shown and (shown.seconds_left, shown.cue, shown.watching) == changing:
+            return shown
+        gazed = watching.good_s / watching.needed_s if watching else 0
         if elapsed_s >= self._slow_s + _SLOW_EVERY_S:
             self._slow_s = elapsed_s
             self._do_the_slow_part()
@@ -43,11 +57,12 @@ class Progress:
         shares = (engine.swings_uv() / self._task.criteria.reject_uv).round(2).tolist()
         self._view = Running(
             run=self._task.name,
-            share_done=whole_s / self._total_s,
+            share_done=max(whole_s / self._total_s, gazed),
             seconds_left=seconds_left,
             ckc=None if self._ckc is None else round(self._ckc, 2),
             profile=self._settings.exam.profile,
             cue=cue,
+            watching=watching,
             found=found,
             loose=engine.bad_electrodes,
             advice=None if found else self._advice,

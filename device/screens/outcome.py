@@ -24,8 +24,7 @@ _NOTE_HEIGHT, _LINE_HEIGHT = 36, 18
 
 def draw_outcome(canvas: Canvas, result: ExamResult, detail: str, whose: str | None) -> None:
     canvas.header(result.verdict.upper(), VERDICT_COLOURS[result.verdict], detail)
-    names = [name for name in result.runs if name != CONTROL]
-    names = list(montage.HANDS) if set(names) <= set(montage.HANDS) else names[:2]
+    names = _shown_runs(result)
     unsure = (run.reason for run in result.runs.values() if run.verdict == Verdict.INCONCLUSIVE)
     note = next(unsure, result.lacks) if result.verdict != Verdict.PASS else None
     if any(run.reason.endswith(UNSEEN_MOVEMENT) for run in result.runs.values()):
@@ -34,13 +33,24 @@ def draw_outcome(canvas: Canvas, result: ExamResult, detail: str, whose: str | N
     bottom = canvas.height - BAR - (_NOTE_HEIGHT if note else _LINE_HEIGHT * len(lines))
     canvas.caption(whose or "")
     top = BAR + (CAPTION + 2 if whose else 4)
-    height = (bottom - top) / 2
+    height = (bottom - top) / max(len(names), 2)
     for index, name in enumerate(names):
-        _hand(canvas, top + index * height, height - 4, name, result)
+        draw = _hand if len(names) <= 2 else _one_line
+        draw(canvas, top + index * height, height - 4, name, result)
     if note:
         canvas.paragraph(bottom - 2, bottom + _NOTE_HEIGHT - 2, note, 17, AMBER)
     for index, line in enumerate(lines):
         canvas.text((canvas.middle, bottom + 7 + _LINE_HEIGHT * index), line, 17, GREY, bold=False)
+
+
+def _shown_runs(result: ExamResult) -> list[str]:
+    """Those of an exam on the box, even if skipped, unless the runs have other names."""
+    names = [name for name in result.runs if name != CONTROL]
+    planned = [name for name in profiles.named(result.profile).runs if name != CONTROL]
+    for usual in (planned, list(montage.HANDS)):
+        if set(names) <= set(usual):
+            return usual
+    return names[:3]
 
 
 def _plain_lines(result: ExamResult) -> list[str]:
@@ -53,6 +63,19 @@ def _plain_lines(result: ExamResult) -> list[str]:
     elif tested:
         lines.append("No spread seen")
     return lines
+
+
+def _one_line(canvas: Canvas, top: float, height: float, name: str, result: ExamResult) -> None:
+    run, middle = result.runs.get(name), top + height / 2
+    canvas.box((4, top, canvas.width - 4, top + height), SLATE, 6)
+    right = canvas.width - MARGIN - 4
+    canvas.text((MARGIN + 4, middle), name.capitalize(), 22, align="l", room=canvas.width - 136)
+    if run is None:
+        canvas.text((right, middle), "skipped", 22, GREY, align="r", bold=False)
+        return
+    colour = VERDICT_COLOURS[run.verdict]
+    canvas.badge((right - 11, middle), 11, VERDICT_MARKS[run.verdict], colour)
+    canvas.text((right - 27, middle), _WORDS[run.verdict], 22, colour, align="r")
 
 
 def _hand(canvas: Canvas, top: float, height: float, name: str, result: ExamResult) -> None:

@@ -41,6 +41,11 @@ def render(view: views.View, size: tuple[int, int] = SQUARE, caption: str = "") 
             _ready(canvas, view)
         case views.Contact():
             draw_contact(canvas, view)
+        case views.Caution():
+            canvas.header("CAUTION", AMBER)
+            cause, _, remedy = view.text.partition(": ")
+            _cause_and_remedy(canvas, cause, remedy, AMBER)
+            canvas.footer("Go on", "Cancel")
         case views.Prompt():
             _prompt(canvas, view)
         case views.Running():
@@ -85,7 +90,7 @@ def render(view: views.View, size: tuple[int, int] = SQUARE, caption: str = "") 
             copied = f"{_exams(view.exams)} copied" if view.exams else "Nothing new to copy"
             canvas.text((canvas.middle, 182), copied, 24, GREY, bold=False)
             canvas.footer("Go on")
-    if isinstance(view, views.Ready | views.Prompt | views.Running | views.Fault):
+    if isinstance(view, views.Ready | views.Caution | views.Prompt | views.Running | views.Fault):
         canvas.caption(caption)
     return canvas.image()
 
@@ -125,15 +130,23 @@ def _ready(canvas: Canvas, view: views.Ready) -> None:
 def _prompt(canvas: Canvas, view: views.Prompt) -> None:
     manual = on_the_box(view.profile).by_hand
     if view.repeat_because:
-        run_header(canvas, view.run, AMBER)
+        run_header(canvas, view.run, view.profile, AMBER)
         cause, _, remedy = view.repeat_because.partition(": ")
         if view.run == CONTROL:  # it may be offered while the balloon is in a hand
             remedy = ". ".join(filter(None, [remedy, " ".join(_CONTROL[manual][:2])]))
         _cause_and_remedy(canvas, cause, remedy, AMBER)
         canvas.footer("Repeat", "Go on")
     else:
-        run_header(canvas, view.run, BLUE)
-        whose = f"hand of the {profiles.named(view.profile).words.subject}"
-        hand = "Sensor on the" if manual else "Balloon in the", view.run.upper(), whose
-        _three_lines(canvas, *(_CONTROL[manual] if view.run == "control" else hand))
+        run_header(canvas, view.run, view.profile, BLUE)
+        _three_lines(canvas, *_instruction(view))
         canvas.footer("Start", "Skip")
+
+
+def _instruction(view: views.Prompt) -> tuple[str, str, str]:
+    plan, subject = on_the_box(view.profile), profiles.named(view.profile).words.subject
+    if plan.on_monitor:
+        return f"Let the {subject} face the", "MONITOR", "with the room dimmed"
+    if view.run == CONTROL:
+        return _CONTROL[plan.by_hand]
+    where = "Sensor on the" if plan.by_hand else "Balloon in the"
+    return where, view.run.upper(), f"hand of the {subject}"

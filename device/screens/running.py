@@ -13,15 +13,17 @@ from device.screens.canvas import (
     Colour,
 )
 from device.screens.views import Noise, Running
+from device.settings import on_the_box
 from dsp import profiles
-from dsp.results import CONTROL, ROLES, run_title
+from dsp.results import CONTROL, run_title
 from dsp.verdict.reasons import calm
 
 _NAMED = 2  # more electrodes than this are counted
 
 
-def run_header(canvas: Canvas, run: str, colour: Colour) -> None:
-    step = f"{ROLES.index(run) + 1} of {len(ROLES)}" if run in ROLES else ""
+def run_header(canvas: Canvas, run: str, profile: str, colour: Colour) -> None:
+    runs = on_the_box(profile).runs
+    step = f"{runs.index(run) + 1} of {len(runs)}" if run in runs else ""
     canvas.header(run_title(run), colour, step)
 
 
@@ -43,10 +45,13 @@ def draw_noise(
 
 
 def draw_running(canvas: Canvas, view: Running) -> None:
-    run_header(canvas, view.run, BLUE)
+    run_header(canvas, view.run, view.profile, BLUE)
     left, right = canvas.width * 0.26, canvas.width * 0.74
-    canvas.text((left, 65), "CKC", 18, GREY, bold=False)
-    canvas.text((left, 94), "–" if view.ckc is None else f"{view.ckc:.2f}", 42)
+    label, figure = "CKC", "–" if view.ckc is None else f"{view.ckc:.2f}"
+    if view.watching:
+        label, figure = f"Gaze, of {view.watching.needed_s} s", str(view.watching.good_s)
+    canvas.text((left, 65), label, 18, GREY, bold=False)
+    canvas.text((left, 94), figure, 42)
     canvas.text((right, 65), "Time left", 18, GREY, bold=False)
     canvas.text((right, 94), "{}:{:02}".format(*divmod(view.seconds_left, 60)), 42)
     canvas.bar(117, view.share_done, BLUE, 8)
@@ -61,7 +66,7 @@ def draw_running(canvas: Canvas, view: Running) -> None:
         canvas.polygon([(x, tip), (x - 26, base), (x + 26, base)], colour)
         words = "Open the fingers" if view.cue else "Close the fingers"
         canvas.text((x + 32, 183), words, 24, colour, align="l", room=166)
-    canvas.footer(stop="Stop")
+    canvas.footer("Hold: looks" if view.watching and view.watching.by_button else "", "Stop")
 
 
 def _status(view: Running) -> tuple[str, Colour]:
@@ -73,6 +78,8 @@ def _status(view: Running) -> tuple[str, Colour]:
         return f"Noisy: {calm(profiles.named(view.profile).words.subject)}", AMBER
     if view.advice:
         return view.advice, AMBER
+    if view.watching:
+        return ("Looking", GREEN) if view.watching.looks else ("Not looking", AMBER)
     if view.found:
         return ("Interference seen", AMBER) if view.run == CONTROL else ("Response seen", GREEN)
     return (f"{', '.join(noisy)} noisy", AMBER) if noisy else ("Recording", GREY)

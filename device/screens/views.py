@@ -47,6 +47,24 @@ class Prompt:
 
 
 @dataclass(frozen=True)
+class Caution:
+    """Before an exam's first run."""
+
+    text: str  # the danger, a colon, and what to do
+    state = "waiting"
+
+
+@dataclass(frozen=True)
+class Watching:
+    """Gaze in a visual run. No result is shown meanwhile, so that none can decide when it ends."""
+
+    good_s: int
+    needed_s: int
+    looks: bool
+    by_button: bool
+
+
+@dataclass(frozen=True)
 class Running:
     run: str
     share_done: float
@@ -58,6 +76,7 @@ class Running:
     cue: bool | None = None  # in a manual run: whether to open the fingers now, or close them
     advice: str | None = None  # where something moves with the arm
     noise: Noise = field(default_factory=dict)
+    watching: Watching | None = None
     state = "running"
 
 
@@ -143,6 +162,7 @@ View = (
     Busy
     | Ready
     | Contact
+    | Caution
     | Prompt
     | Running
     | Outcome

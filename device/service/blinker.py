@@ -2,7 +2,8 @@
 
 from device.exam.panel import Panel
 from device.screens import views
-from dsp.results import ROLES, Verdict
+from device.settings import on_the_box
+from dsp.results import Verdict
 from hal.clock import Clock
 from hal.led import Led
 
@@ -33,9 +34,11 @@ def signal_for(view: views.View) -> tuple[str, str]:
             return "blue", WINK
         case views.Contact():
             return ("white", SLOW) if all(view.good.values()) else ("yellow", FAST)
+        case views.Caution():
+            return "yellow", STEADY
         case views.Prompt():
             colour = "yellow" if view.repeat_because else "blue"
-            return colour, flashes(ROLES.index(view.run) + 1)
+            return colour, flashes(on_the_box(view.profile).runs.index(view.run) + 1)
         case views.Running(cue=False):
             return "blue", STEADY
         case views.Running():

@@ -19,6 +19,8 @@ def describe(view: views.View) -> str:
             return ". ".join(filter(None, ["Ready: start begins an exam", view.news]))
         case views.Contact():
             return f"Electrodes: {view.advice}"
+        case views.Caution():
+            return f"{view.text}. Start goes on; stop cancels the exam"
         case views.Prompt(repeat_because=None):
             return f"Next run: {view.run}. Start begins it; stop skips it"
         case views.Prompt():
@@ -56,10 +58,12 @@ def describe(view: views.View) -> str:
 
 def status(panel: Panel) -> dict[str, Any]:
     view = panel.view
+    watching = view.watching if isinstance(view, views.Running) else None
     return {
         "state": view.state,
         "message": describe(view),
         **{key: getattr(view, key, None) for key in ("run", "seconds_left", "ckc")},
+        "gaze_seconds": watching.good_s if watching else None,
         "exam": view.exam_id if isinstance(view, views.Outcome) else None,
         "verdict": view.result.verdict if isinstance(view, views.Outcome) else None,
         "label": view.result.label if isinstance(view, views.Outcome) else panel.label.text,
