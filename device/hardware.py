@@ -1,9 +1,10 @@
 """Builds the real parts from the settings."""
 
+from collections.abc import Callable
 from functools import partial
 from random import Random
 
-from device.exam.box import Box, Parts
+from device.exam.box import Box, Parts, make_presenter
 from device.settings import DEFAULT_CAPS, Settings
 from hal.amplifier import Amplifier
 from hal.clock import Clock, SystemClock
@@ -11,7 +12,6 @@ from hal.eeg.any_board import any_board
 from hal.eeg.cyton import Cyton
 from hal.errors import HardwareError
 from hal.gpio import RpiPins
-from hal.pins import Pins
 from hal.power import power_off
 from hal.pressure import open_spi
 from hal.screen import SIZES, LumaScreen
@@ -19,6 +19,7 @@ from hal.usb import MountedUsb
 from stim.pacer import Pacer
 from stim.process import ProcessStimulator
 from stim.stimulator import Stimulator
+from stim.visual.process import ProcessPlayer
 
 
 def real_parts(settings: Settings) -> Parts:
@@ -26,15 +27,22 @@ def real_parts(settings: Settings) -> Parts:
     stimulator: Stimulator = ProcessStimulator(pins, settings.pins.stimulator, pressure)  # vents
     if settings.by_hand:
         stimulator = Pacer(clock, settings.stimulus.rate_hz, Random())
-    amplifier = real_amplifier(settings, clock, pins)
+    set_trigger: Callable[[bool], None] = partial(pins.write, settings.pins.trigger)
+    if settings.on_monitor:
+        player = ProcessPlayer(settings.visual.diagonal_inches, settings.visual.distance_cm)
+        stimulator = make_presenter(settings, clock, pins, player, Random())
+        set_trigger = player.light
+    amplifier = real_amplifier(settings, clock, set_trigger)
     open_sensor = partial(open_spi, pressure.spi_bus, pressure.spi_device)
     box = Box(settings, clock, pins, amplifier, stimulator, open_sensor)
     open_screen = partial(LumaScreen, screen.model, screen.upside_down)
     return Parts(box, MountedUsb(), open_screen if screen.model in SIZES else None, power_off)
 
 
-def real_amplifier(every: Settings, clock: Clock, pins: Pins | None = None) -> Amplifier:
-    """Without the pins, a Cyton cannot find out which input the trigger is wired to."""
+def real_amplifier(
+    every: Settings, clock: Clock, set_trigger: Callable[[bool], None] | None = None
+) -> Amplifier:
+    """Without `set_trigger`, a Cyton cannot find out which input the trigger is wired to."""
     settings = every.amplifier
     if settings.board in DEFAULT_CAPS:
         return Cyton(
@@ -43,7 +51,7 @@ def real_amplifier(every: Settings, clock: Clock, pins: Pins | None = None) -> A
             settings.port,
             analog=every.by_hand,
             trigger_input=settings.trigger_input,
-            set_trigger=partial(pins.write, every.pins.trigger) if pins else None,
+            set_trigger=set_trigger,
         )
     params = {"serial_port": settings.port, **settings.brainflow}
     trigger_row = settings.trigger_row if settings.trigger_row >= 0 else None

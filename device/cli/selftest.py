@@ -68,7 +68,7 @@ def run(args: Namespace) -> None:
 
 def _for_learning(settings: Settings) -> Settings:
     """A new balloon must not be judged by the old one."""
-    if settings.by_hand or not settings.pressure.enabled:
+    if settings.by_hand or settings.on_monitor or not settings.pressure.enabled:
         raise InputError(
             "--learn-tube needs the pump and the pressure sensor. "
             "Set pressure.enabled, and an exam.profile that uses the balloon."

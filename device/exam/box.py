@@ -10,12 +10,15 @@ from hal import power
 from hal.amplifier import Amplifier
 from hal.buttons import Button, Buttons
 from hal.clock import Clock
+from hal.gaze import ButtonGaze, Gaze, LslGaze
 from hal.led import Led
 from hal.pins import Pins
 from hal.pressure import Spi
 from hal.screen import Screen
 from hal.usb import Usb
 from stim.stimulator import Stimulator
+from stim.visual.player import Player
+from stim.visual.presenter import Presenter
 
 
 class Box:
@@ -30,6 +33,7 @@ class Box:
     ) -> None:
         self.settings, self.clock, self.pins = settings, clock, pins
         self.amplifier, self.stimulator = amplifier, stimulator
+        self.presenter = stimulator if isinstance(stimulator, Presenter) else None
         self.open_sensor = open_sensor
         self.chance = random.Random()  # for the pauses
         self.led = Led(pins, settings.pins.led_red, settings.pins.led_green, settings.pins.led_blue)
@@ -43,6 +47,18 @@ class Box:
         finally:
             self.buttons.close()
             self.amplifier.close()
+            if self.presenter:
+                self.presenter.release()
+
+
+def make_presenter(
+    settings: Settings, clock: Clock, pins: Pins, player: Player, chance: random.Random
+) -> Presenter:
+    visual = settings.visual
+    gaze: Gaze = ButtonGaze(lambda: not pins.read(settings.pins.start_button))
+    if visual.gaze_stream:
+        gaze = LslGaze(clock, visual.gaze_stream, visual.gaze_channel, visual.gaze_valid)
+    return Presenter(player, gaze, clock, visual.gaze_seconds, chance)
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,13 @@ The engine gets each second exactly as the file will be read, so that both give 
 """
 
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from device.exam.box import Box
+from device.exam.monitor_lines import MonitorLines
 from device.exam.trigger_line import TriggerLine
 from device.formats import marks
 from device.formats.bdf_writer import BdfWriter, SignalHeader
@@ -20,7 +22,7 @@ from dsp.recording import Span
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.findings import Task
 from hal.amplifier import ANALOG_COUNTS, Samples
-from stim.events import Edge, Event, Pressure
+from stim.events import Edge, Event, Looking, Pressure, Shown
 from stim.timing import EDGE_COLUMNS, edge_row
 
 _TRIGGER_STEPS = 1000
@@ -28,6 +30,7 @@ _PRESSURE = SignalHeader(marks.PRESSURE, "kPa", 100, 500)
 _SOFTWARE_MARKERS = (
     "triggers are software markers, which can be 15 ms or more off; CKC may read low"
 )
+_MONITOR_LINES, _BAD_FRAMES = ("Gaze", "Photodiode"), "BAD_frames"
 _MOST_GAPS = 4  # in one second; more are merged, which costs no epoch
 _ANALOG, _TRIGGER, _LOST, _TIME = -6, -3, -2, -1  # the rows below the EEG in the buffer
 
@@ -45,12 +48,15 @@ class Recorder:
         self._correction = Correction(info.inverted, late, info.late_ms)
         self._correctors = [Corrector(self._correction, e, info.fs) for e in amplifier.cap]
         self._trigger = SignalHeader(marks.TRIGGER, "", info.fs, 1, _TRIGGER_STEPS)
-        self._has_pressure = box.settings.pressure.enabled
+        self._has_pressure = box.settings.pressure.enabled and not box.presenter
+        self._monitor = MonitorLines(info.fs) if box.presenter else None
         axes = "XYZ" if info.has_analog else ""
         self._axes = [
             SignalHeader(f"Accel {axis}", "count", info.fs, ANALOG_COUNTS) for axis in axes
         ]
         signals = [*self._eeg, self._trigger, *self._axes]
+        if self._monitor:
+            signals += [replace(self._trigger, label=label) for label in _MONITOR_LINES]
         if self._has_pressure:
             signals.append(_PRESSURE)
         self._writer = BdfWriter(path, signals, box.clock.date())
@@ -58,7 +64,7 @@ class Recorder:
         self._edge_log.write(EDGE_COLUMNS)
         self._zero_s = box.clock.now()
         self._pressures = deque([(self._zero_s, 0.0)], maxlen=10 * _PRESSURE.fs)
-        self.trigger_line = TriggerLine(info.fs, info.has_trigger)
+        self._trigger_line = TriggerLine(info.fs, info.has_trigger)
         self._buffer = np.empty((len(self._eeg) - _ANALOG, 0))
         self._edges = EdgeFinder(info.fs)
         self._marks = [marks.REFERENCE + (amplifier.reference_electrode or "")]
@@ -80,8 +86,10 @@ class Recorder:
     def add(self, samples: Samples, events: list[Event]) -> None:
         """`events` must be read after `samples`, so that they reach at least as far."""
         for event in events:
+            if self._monitor and isinstance(event, Edge | Shown | Looking):
+                self._monitor.add(event)
             if isinstance(event, Edge):
-                self.trigger_line.add_edge(event)
+                self._trigger_line.add_edge(event)
                 self._edge_log.write(edge_row(event, self._zero_s))
             elif isinstance(event, Pressure):
                 self._pressures.append((event.time_s, event.kpa))
@@ -92,11 +100,17 @@ class Recorder:
         while self._buffer.shape[1] >= self._fs:
             self._write_second()
 
+    def check(self) -> None:
+        """Raises HardwareError where the amplifier's input does not follow the stimulus."""
+        (self._monitor or self._trigger_line).check()
+
     def finish(self, fault: str | None) -> None:
         """Pads the last second with samples that are marked as lost."""
         try:
             if fault:
                 self._marks.append(marks.FAULT + fault)
+            if self._monitor and self._monitor.dropped:
+                self.note(f"dropped frames: {self._monitor.dropped}; their epochs are left out")
             while self._buffer.shape[1] or self._marks:
                 count = self._buffer.shape[1]
                 padding = (0, 0), (0, self._fs - count)
@@ -111,14 +125,17 @@ class Recorder:
         second, self._buffer = np.hsplit(self._buffer, [self._fs])
         eeg = self._eeg[0].as_stored(second[:_ANALOG])
         lost, times_s = second[_LOST] > 0, second[_TIME]
-        trigger = self._trigger.as_stored(self.trigger_line.second(second[_TRIGGER], times_s, lost))
-        rows = [*eeg, trigger, *second[_ANALOG:_TRIGGER][: len(self._axes)]]
+        lines, spoiled = self._lines(second[_TRIGGER], times_s, lost)
+        trigger = self._trigger.as_stored(lines[0])
+        rows = [*eeg, trigger, *second[_ANALOG:_TRIGGER][: len(self._axes)], *lines[1:]]
         if self._has_pressure:
             at_s = times_s[0] + np.arange(_PRESSURE.fs) / _PRESSURE.fs
             rows.append(np.interp(at_s, *np.array(self._pressures).T))
         start_s = self._writer.seconds
         gaps = self._gaps(lost, start_s)
         annotations = [Annotation(begin, marks.LOST, end - begin) for begin, end in gaps]
+        if spans := self._gaps(spoiled, start_s):
+            annotations.append(Annotation(spans[0][0], _BAD_FRAMES, spans[-1][1] - spans[0][0]))
         if start_s == 0:  # so that no file, however short, lacks them
             annotations += [Annotation(0, text) for text in self._correction.annotations()]
         annotations += [Annotation(start_s, text) for text in self._marks[:2]]
@@ -126,6 +143,14 @@ class Recorder:
         self._writer.write_second(rows, annotations)
         true_eeg = [each.feed(row) for each, row in zip(self._correctors, eeg, strict=True)]
         self.engine.feed(np.array(true_eeg), self._edges.feed(trigger), gaps)
+
+    def _lines(
+        self, measured: FloatArray, times_s: FloatArray, lost: BoolArray
+    ) -> tuple[FloatArray, BoolArray]:
+        """The trigger and any other (line, time), and the samples whose stimulus was spoiled."""
+        if self._monitor:
+            return self._monitor.second(measured, times_s, lost)
+        return self._trigger_line.second(measured, times_s, lost)[None], np.zeros_like(lost)
 
     def _gaps(self, lost: BoolArray, start_s: int) -> list[Span]:
         edges: FloatArray = np.flatnonzero(np.diff(lost, prepend=False, append=False)) / self._fs

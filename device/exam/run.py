@@ -7,7 +7,7 @@ from device.exam.panel import TICK_S
 from device.exam.progress import Progress
 from device.exam.recorder import Recorder
 from device.formats import marks
-from device.screens.views import Fault
+from device.screens.views import Busy, Fault
 from dsp.results import CONTROL
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.engine_finding import is_settled
@@ -15,13 +15,14 @@ from dsp.verdict.findings import Task
 from hal.amplifier import Samples
 from hal.buttons import Button
 from hal.errors import HardwareError
-from stim.events import Cue, End
+from stim.events import Cue, End, Looking
 from stim.schedule import make_schedule
 
 _STOPS = (Button.STOP, Button.CANCEL)
 _MARGIN_S = 1.0  # recorded before the pump starts and after it stops
 _TURN_S = 0.2  # stop vents from the buttons' thread, and does not wait for a turn
 _QUICK_CONTROL_S = 45.0
+_RELEASED_S, _RELEASE_PATIENCE_S = 1.5, 15.0
 
 
 def record_run(box: Box, task: Task, path: Path) -> tuple[End, ResponseEngine]:
@@ -56,6 +57,8 @@ def _stimulate(box: Box, name: str, recorder: Recorder, progress: Progress) -> E
     stimulus, seconds = box.settings.stimulus, _seconds(box, name)
     quick = box.settings.exam.protocol == "quick"
     box.panel.show(progress.view(0))
+    if box.presenter:
+        box.presenter.prepare(name)
     box.amplifier.start()
     if _record_for(box, recorder, _MARGIN_S):
         box.amplifier.stop()
@@ -65,12 +68,13 @@ def _stimulate(box: Box, name: str, recorder: Recorder, progress: Progress) -> E
     box.stimulator.start(make_schedule(seconds, stimulus.rate_hz, stimulus.duty, pauses))
     started_s, end, cue = box.clock.now(), None, None
     while end is None:
-        if box.panel.tick(_TURN_S if cue is None else TICK_S) in _STOPS:
+        if box.panel.tick(_TURN_S if cue is None and not box.presenter else TICK_S) in _STOPS:
             box.stimulator.stop()
         samples, events = box.amplifier.read(), box.stimulator.poll()
         cue = next((event.opening for event in events if isinstance(event, Cue)), cue)
         recorder.add(samples, events)
-        recorder.trigger_line.check()
+        recorder.check()
+        progress.follow([event for event in events if isinstance(event, Looking)])
         end = next((event for event in events if isinstance(event, End)), None)
         box.panel.show(progress.view(box.clock.now() - started_s, cue))
         may_end = quick and not end and name != CONTROL
@@ -81,7 +85,19 @@ def _stimulate(box: Box, name: str, recorder: Recorder, progress: Progress) -> E
         box.panel.show(Fault(end.cause, end.remedy))
     _record_for(box, recorder, _MARGIN_S)
     box.amplifier.stop()
+    if box.presenter and not (box.settings.visual.gaze_stream or end.stopped or end.cause):
+        _wait_for_release(box)
     return end
+
+
+def _wait_for_release(box: Box) -> None:
+    """An examiner who still works start for gaze must not answer the next screen with it."""
+    box.panel.show(Busy("Run over: let go of start", "running"))
+    pressed_s = began_s = box.clock.now()
+    while box.clock.now() < min(pressed_s + _RELEASED_S, began_s + _RELEASE_PATIENCE_S):
+        box.panel.tick()
+        if not box.pins.read(box.settings.pins.start_button):
+            pressed_s = box.clock.now()
 
 
 def _record_for(box: Box, recorder: Recorder, seconds: float) -> bool:

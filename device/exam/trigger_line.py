@@ -1,6 +1,7 @@
 """The trigger as it is stored: high while inflated, whatever the amplifier's input is like."""
 
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class TriggerLine:
         self._edges.append(edge)
 
     def second(self, measured: FloatArray, times_s: FloatArray, lost: BoolArray) -> FloatArray:
-        commanded = self._commanded(times_s)
+        commanded = line_of(self._edges, times_s, self._fs)
         if not self._wired:
             return commanded
         if self._inverted is None:  # a run's first sample is from before the pump starts
@@ -45,10 +46,11 @@ class TriggerLine:
         if not line.std() or np.corrcoef(line, commanded)[0, 1] < _LEAST_CORRELATION:
             raise HardwareError("No trigger", "check the wire from the box to the amplifier")
 
-    def _commanded(self, times_s: FloatArray) -> FloatArray:
-        """Each edge is a ramp over two samples, which keeps its time to a fraction of one."""
-        if not self._edges:
-            return np.zeros(len(times_s))
-        at = [edge.time_s + side / self._fs for edge in self._edges for side in (-1, 1)]
-        levels = [level for edge in self._edges for level in (not edge.inflated, edge.inflated)]
-        return np.interp(times_s, at, levels)
+
+def line_of(edges: Sequence[Edge], times_s: FloatArray, fs: int) -> FloatArray:
+    """Each edge is a ramp over two samples, which keeps its time to a fraction of one."""
+    if not edges:
+        return np.zeros(len(times_s))
+    at = [edge.time_s + side / fs for edge in edges for side in (-1, 1)]
+    levels = [level for edge in edges for level in (not edge.inflated, edge.inflated)]
+    return np.interp(times_s, at, levels)

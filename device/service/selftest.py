@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 
 from device.exam.box import Box
+from device.exam.monitor_lines import NO_PHOTODIODE
 from device.files import to_json, write_whole
 from device.store.store import Store
 from dsp.head.operator import operator_for
@@ -32,7 +34,10 @@ def attempt(part: str, check: Callable[[], str]) -> Finding:
 
 def check_box(box: Box) -> list[Finding]:
     findings = [attempt("buttons", lambda: _buttons(box))]
-    if box.settings.pressure.enabled:
+    if box.presenter:
+        findings.append(attempt("monitor", box.presenter.player.open))
+        findings.append(attempt("gaze", box.presenter.gaze.open))
+    elif box.settings.pressure.enabled:
         findings.append(attempt("pressure", lambda: _pressure(box)))
         findings.append(attempt("tube", lambda: _tube(box)))
     findings.append(attempt("amplifier", lambda: _amplifier(box)))
@@ -108,17 +113,22 @@ def _accelerometer(box: Box) -> str:
 
 
 def _trigger(box: Box) -> str:
-    """Raises the trigger line alone, and looks for it in the amplifier's input."""
+    """Raises the trigger line or lights the patch alone, and looks at the amplifier's input."""
     levels = []
+    set_trigger: Callable[[bool], None] = partial(box.pins.write, box.settings.pins.trigger)
+    missing = HardwareError("No trigger", "check the wire from the box to the amplifier")
+    if box.presenter:
+        box.presenter.player.open()
+        set_trigger, missing = box.presenter.player.light, HardwareError(*NO_PHOTODIODE)
     box.amplifier.start()
     for high in (True, False):
-        box.pins.write(box.settings.pins.trigger, high)
+        set_trigger(high)
         try:
             line = collect(box.amplifier, box.clock, 0.6).trigger
         finally:
-            box.pins.write(box.settings.pins.trigger, False)
+            set_trigger(False)
         levels.append(line[len(line) // 2 :].mean())
     box.amplifier.stop()
     if abs(levels[0] - levels[1]) < 0.9:
-        raise HardwareError("No trigger", "check the wire from the box to the amplifier")
+        raise missing
     return "reaches the amplifier, inverted" if levels[0] < levels[1] else "reaches the amplifier"
