@@ -1,23 +1,27 @@
 """A box whose every part behind `hal` is simulated."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from random import Random
 
-from device.exam.box import Box
+from device.exam.box import Box, make_presenter
 from device.scenarios import SCENARIOS, Scenario
 from device.screens.views import Running
 from device.settings import Settings, on_the_box
 from device.sim.examiner import Examiner
 from device.sim.subject import Subject, make_infant
+from device.sim.viewer import Viewer
 from dsp import Recording
 from hal.amplifier import AmplifierInfo
 from hal.clock import SimClock
+from hal.monitor import SimMonitor
 from hal.pins import SimPins
 from hal.pneumatics import Pneumatics
 from hal.sim_amplifier import SimAmplifier
 from stim.guard import PressureGuard
 from stim.pacer import Pacer
 from stim.stimulator import InlineStimulator, Stimulator
+from stim.visual.player import InlinePlayer
 
 
 class SimBox(Box):
@@ -66,13 +70,30 @@ class SimBox(Box):
         )
         if manual:
             stimulator = Pacer(clock, settings.stimulus.rate_hz, Random(seed))
+        self.monitor = SimMonitor(clock)
+        if settings.on_monitor:
+            player = InlinePlayer(self.monitor, clock)
+            # A real tracker cannot see the virtual infant, so the examiner holds start.
+            settings = replace(settings, visual=replace(settings.visual, gaze_stream=""))
+            stimulator = make_presenter(settings, clock, pins, player, Random(seed))
+            self.subject.viewer = Viewer(
+                self.monitor, clock, amplifier.cap, source_fs or fs, infant, seed
+            )
         board = SimAmplifier(info, clock, self.subject)
         super().__init__(settings, clock, pins, board, stimulator, lambda: self.air)
         self.chance.seed(seed)
         if manual:
             examiner = Examiner(self.panel, clock, seed)
             self.subject.balloon, self.subject.analog = examiner.is_open, examiner.counts
-        self.panel.on_tick.append(self._place_balloon)
+        self._holds_start = False
+        self.panel.on_tick.append(self._mark_gaze if settings.on_monitor else self._place_balloon)
+
+    def _mark_gaze(self) -> None:
+        viewer = self.subject.viewer
+        looks = isinstance(self.panel.view, Running) and viewer is not None and viewer.looks()
+        if looks != self._holds_start:
+            self._holds_start = looks
+            self.pins.drive(self.settings.pins.start_button, not looks)
 
     def _place_balloon(self) -> None:
         if isinstance(self.panel.view, Running):

@@ -68,7 +68,7 @@ def _sway(electrodes: Sequence[str], fs: float, hand: str) -> FloatArray:
     return np.outer(apart == apart.min(), _waves(np.zeros(1), fs))
 
 
-def _spike(electrodes: Sequence[str], fs: float) -> FloatArray:
+def spike(electrodes: Sequence[str], fs: float) -> FloatArray:
     uneven = np.sin(7.3 * np.arange(len(electrodes)) ** 2 + 1)
     return np.outer(uneven, np.exp(-np.arange(round(0.1 * fs)) / fs / 0.02))
 
@@ -127,7 +127,7 @@ class VirtualInfant:
             if size_uv
         ]
         if scenario.pickup_uv:  # wherever the balloon is
-            self._evoked.append((None, Evoked(scenario.pickup_uv * _spike(electrodes, fs), 0.8)))
+            self._evoked.append((None, Evoked(scenario.pickup_uv * spike(electrodes, fs), 0.8)))
 
     def eeg(self, inflation: FloatArray) -> FloatArray:
         """(electrode, time) microvolts for the next samples of the balloon's size, from 0 to 1."""

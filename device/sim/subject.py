@@ -8,6 +8,7 @@ from device.errors import InputError
 from device.scenarios import Scenario
 from device.settings import AmplifierSettings
 from device.sim.infant import ModelledBackground, RecordedBackground, VirtualInfant
+from device.sim.viewer import Viewer
 from dsp import Recording
 from dsp.arrays import FloatArray
 from dsp.head.splines import repair_matrix
@@ -49,6 +50,7 @@ class Subject:
     ) -> None:
         self.infant, self.balloon, self.trigger = infant, balloon, trigger
         self.analog: Callable[[FloatArray], FloatArray] | None = None  # in place of the trigger
+        self.viewer: Viewer | None = None  # whose photodiode is likewise
         cap = amplifier.cap
         self._leads = np.zeros((channels, len(cap)))
         for channel, electrode in enumerate(amplifier.inputs):
@@ -62,4 +64,7 @@ class Subject:
         times = times_s.tolist()
         eeg = self.infant.eeg(np.array([self.balloon(time_s) for time_s in times], dtype=float))
         trigger = np.array([self.trigger(time_s) for time_s in times], dtype=float)
+        if self.viewer:
+            seen, trigger = self.viewer.see(times_s)
+            eeg += seen
         return self._leads @ eeg + self.offsets_uv, self.analog(times_s) if self.analog else trigger
