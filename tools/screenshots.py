@@ -12,8 +12,9 @@ from PIL import Image
 from device.screens import views
 from device.screens.render import SQUARE, render
 from device.service.menu import Item
-from device.settings import AmplifierSettings
+from device.settings import AmplifierSettings, on_the_box
 from dsp.head.operator import shipped_operator
+from dsp.profiles.visual import LOOKED_AWAY
 from dsp.published.newborn_figures import SI_CHANCE
 from dsp.results import ExamResult, RunResult, Verdict
 from dsp.verdict import reasons
@@ -39,6 +40,11 @@ def _outcome(**runs: RunResult) -> views.Outcome:
     )
 
 
+def _visual(**runs: RunResult) -> views.Outcome:
+    outcome = _outcome(**runs)
+    return replace(outcome, result=replace(outcome.result, profile="visual", label="VIS-0023"))
+
+
 def examples() -> dict[str, views.View]:
     cap = AmplifierSettings().inputs
     passed = RunResult(verdict=Verdict.PASS, reason="", ckc=0.62, si=88, si_chance=SI_CHANCE)
@@ -50,6 +56,8 @@ def examples() -> dict[str, views.View]:
     searching = replace(running, ckc=0.2, found=False)
     both = _outcome(right=passed, left=passed)
     labelled = replace(both, result=replace(both.result, label="NEO-0417"))
+    watched = replace(searching, run="orientation", profile="visual", ckc=None)
+    seen = RunResult(verdict=Verdict.PASS, ckc=0.71)
     return {
         "restarted": views.Ready(3, False, 1, "Restarted: exam 12 was interrupted"),
         "repeat-control": views.Prompt("control", reasons.INTERFERENCE),
@@ -84,6 +92,14 @@ def examples() -> dict[str, views.View]:
         "manual-open": replace(searching, profile="manual", cue=True),
         "manual-close": replace(searching, profile="manual", cue=False),
         "adult-running": replace(searching, profile="adult", noise=dict.fromkeys(cap, 1.2)),
+        "visual-caution": views.Caution(on_the_box("visual").caution or ""),
+        "visual-prompt": views.Prompt("orientation", profile="visual"),
+        "visual-repeat": views.Prompt("form", LOOKED_AWAY, "visual"),
+        "visual-looking": replace(watched, watching=views.Watching(62, 100, True, True)),
+        "visual-away": replace(watched, watching=views.Watching(100, 100, False, False)),
+        "visual-release": views.Busy("Run over: let go of start"),
+        "visual-pass": _visual(orientation=seen, form=seen, motion=seen),
+        "visual-unsure": _visual(orientation=seen, form=RunResult(reason=LOOKED_AWAY)),
         "pass": _outcome(right=passed, left=RunResult(**vars(passed) | {"ckc": 0.55, "si": 100})),
         "saving": replace(_outcome(right=passed, left=failed), stored=False),
         "fail": _outcome(right=passed, left=failed),

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.arrays import BoolArray, ComplexArray, IntArray
+from dsp.head import montage
 from dsp.head.operator import PARCEL_ELECTRODES, Operator
 from dsp.head.splines import repair_matrix
 from dsp.measures.phase_locking import unit_phasors
@@ -14,14 +15,19 @@ from dsp.networks.wpli import clustering, debiased_wpli, path_length
 from dsp.prepare.stimulus_cycles import cut_epochs
 from dsp.prepare.whole_run import Screened
 from dsp.prepare.windows import Windows
-from dsp.profiles._profile import Needs, Profile, Words
+from dsp.profiles._profile import Needs, OnTheBox, Profile, Words
 from dsp.recording import Recording
-from dsp.results import ChannelResult, Network, ParcelResult, RunResult
+from dsp.results import CONTROL, ChannelResult, Network, ParcelResult, RunResult
 from dsp.verdict import levels, reasons
 from dsp.verdict.findings import Finding, Task
 from dsp.verdict.whole_run_finding import too_little, untested
 
+LOOKED_AWAY = "Too little clean signal with the eyes on the screen: record for longer"
+_NOT_THE_BACK = "The signal is not from the back of the head: move the leads away from the monitor"
 _BEST_EPOCHS = 60
+_GAZED_FAIL_NEEDS_S = 45  # a baby who seldom looks may not attend even then
+_BACK_DEGREES = 65  # from Oz: as far as P3, P4, T5 and T6
+_FRONT_OVER_BACK = 2  # against the average, a response's far pole is no larger than its near one
 _LEAST_GAZE = 0.35
 _FEWEST_EPOCHS, _FAIL_NEEDS_S = 8, 15
 _ABNORMAL = 3  # times the usual peak: the unit may be arbitrary
@@ -49,8 +55,7 @@ def _test(recording: Recording, task: Task) -> Finding:
         kept, gaze = kept[best], gaze[best]
     windows, trials, good = every[kept], cuts.trials[kept], ~screened.bad
     if len(kept) - len(set(trials)) < _FEWEST_EPOCHS - 1 or not good.any():
-        looked_away = "Too little clean signal with the eyes on the screen: record for longer"
-        return untested(recording, screened, short if gaze is None else looked_away)
+        return untested(recording, screened, short if gaze is None else LOOKED_AWAY)
 
     # Differencing flattens the spectrum, so that slow waves do not leak into the response.
     stimulus = np.exp(-2j * np.pi * cuts.rate_hz * cuts.zeros_s[kept])
@@ -97,6 +102,10 @@ def _test(recording: Recording, task: Task) -> Finding:
     found, void = bool(adjusted.min() <= levels.chance(task.attempt)), None
     if found and screened.heart_keeps_step(windows, cuts.rate_hz, stimulus, firsts):
         void = reasons.HEART
+    elif found and task.name != CONTROL and _is_in_front(recording, good, spectra, firsts):
+        void = _NOT_THE_BACK
+    elif not found and gaze is not None and windows.seconds() < _GAZED_FAIL_NEEDS_S:
+        void = LOOKED_AWAY
     elif not found and windows.seconds() < _FAIL_NEEDS_S:
         void = short
     return Finding(
@@ -114,6 +123,19 @@ def _test(recording: Recording, task: Task) -> Finding:
 
 def _is_occipital(channel: str) -> bool:
     return any(part[:-1] in ("O", "PO", "I") for part in channel.split("-"))
+
+
+def _is_in_front(
+    recording: Recording, good: BoolArray, spectra: ComplexArray, firsts: IntArray
+) -> bool:
+    """Whether what follows the stimulus is much the largest away from the visual cortex."""
+    names = np.array(recording.electrodes)[good].tolist()
+    if recording.derived or not set(names) <= set(montage.known_electrodes()):
+        return False
+    behind = montage.degrees_apart(names, ["Oz"])[:, 0] < _BACK_DEGREES
+    locked = np.add.reduceat(spectra[good] - spectra[good].mean(0), firsts, axis=1)
+    sizes = np.abs(locked).sum(1)
+    return bool(behind.any() and sizes.max() > _FRONT_OVER_BACK * sizes[behind].max())
 
 
 def _with_network(
@@ -170,6 +192,12 @@ PROFILE = Profile(
         unnamed_will_do=True,
         rate_will_do=True,
         if_no_stimulus="or annotations repeats like a stimulus. Give its rate with --rate.",
+    ),
+    box=OnTheBox(
+        rate_hz=2,
+        runs=("orientation", "form", "motion"),
+        on_monitor=True,
+        caution="Flicker can provoke seizures: ask about epilepsy first. Stop blanks the monitor",
     ),
     words=Words(
         stimulus="a visual stimulus",
