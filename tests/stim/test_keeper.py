@@ -142,6 +142,7 @@ def test_a_bouncing_stop_button_vents_within_100_ms():
         clock.sleep(0.007)
     clock.sleep(0.1 - 0.035)
     assert not any(pins.read(pin) for pin in Wiring().pins)
+    pins.drive(6, True)
     clock.sleep(2)
     assert (presses, stimulator.poll()[-1]) == ([Button.STOP], End(stopped=True))
 

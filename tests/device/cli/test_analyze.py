@@ -50,7 +50,9 @@ def test_bad_input_names_its_cause(ckcbox, right, args, message):
 
 def test_operators_are_listed(ckcbox):
     listed = {row["name"]: row["gives_si"] for row in ckcbox.json("operator")}
-    assert listed == {"newborn-19": True, "newborn-17": True, "newborn-9": False}
+    assert listed == {
+        f"{head}-{n}": n > 9 for head in ("newborn", "infant", "adult") for n in (19, 17, 9)
+    }
 
 
 def test_importing_from_the_wrong_folder_says_what_is_needed(ckcbox, tmp_path):

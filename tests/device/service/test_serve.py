@@ -58,6 +58,7 @@ def test_ctl_runs_an_exam_and_a_kill_leaves_the_next_interrupted(serve, ckcbox):
     request(data, "start")
     reach(data, "waiting")
     request(data, "start")
+    until(lambda: any(run.stat().st_size > 50_000 for run in data.glob("exams/00002-*/*.bdf")))
     process.kill()
     process.wait()
     assert "No box answers" in ckcbox.error("ctl", "status", "--data", data)
