@@ -16,7 +16,7 @@ _BLURS = {0: 0.74, 18: 0.08, 32: 0.07, 48: 0.04}
 _POLES_DEG, _POLES_TURNED_DEG, _POLES_SHARE = (20, 35), (-25, 0, 25), 0.07
 # Under a thick skull, a source in the sulcus looks deep, and its poles lie far apart. The patches
 # take the template's own folds, and so miss most of the ways in which another brain's may point.
-_DEEP_SHARES = {"infant": 0.15, "adult": 0.3}
+_DEEP_SHARES = dict(zip(HEADS, (0, 0.15, 0.3), strict=True))
 _DEEP_RADII, _DEEP_TURNED_DEG, _DEEP_RAISED_DEG = (0.45, 0.65), (-40, -20, 0, 20), (-25, 0, 25)
 _SAME_PATTERN = 0.97  # correlation
 _NEGLIGIBLE = 0.0015
@@ -49,7 +49,7 @@ def _everywhere(hand: str, head: str) -> tuple[FloatArray, FloatArray, int]:
         reach = np.exp(-0.5 * (apart[:, [centre]] / _POLES_DEG) ** 2)
         patterns.append((places @ axis)[:, None] * reach)
         prior.append(np.full(2, _POLES_SHARE / len(_POLES_DEG) / len(_POLES_TURNED_DEG)))
-    if share := _DEEP_SHARES.get(head):
+    if share := _DEEP_SHARES[head]:
         patterns.append(deep := _deep_dipoles(places, hand))
         prior = [(1 - share) * each for each in prior]
         prior.append(np.full(deep.shape[1], share / deep.shape[1]))
