@@ -1,5 +1,8 @@
 """The array types that the package passes around."""
 
+from collections.abc import Callable
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +10,20 @@ FloatArray = NDArray[np.float64]
 ComplexArray = NDArray[np.complex128]
 IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
+
+
+class Table(Protocol):
+    """(row, time) values: an array, or something larger that is kept elsewhere."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, part: tuple[slice, slice], /) -> FloatArray: ...
+
+    def __setitem__(self, part: tuple[slice, slice], values: FloatArray, /) -> None: ...
+
+
+NewTable = Callable[[tuple[int, int]], Table]
 
 
 def middle(values: FloatArray) -> FloatArray:

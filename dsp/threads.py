@@ -21,4 +21,8 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
 
 def few_at_a_time(rows: int) -> list[slice]:
     """Enough to be worth a call, and few enough to cost little memory."""
-    return [slice(first, first + _ROWS) for first in range(0, rows, _ROWS)]
+    return blocks(rows, _ROWS)
+
+
+def blocks(length: int, size: int) -> list[slice]:
+    return [slice(first, min(first + size, length)) for first in range(0, length, size)]

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dsp.arrays import FloatArray
-from dsp.threads import few_at_a_time, in_threads
+from dsp.arrays import FloatArray, NewTable, Table
+from dsp.threads import blocks, few_at_a_time, in_threads
 
 Bins = NDArray[np.uint8 | np.uint16]
 _KERNEL_BINS = 256
+_BLOCK = 1024  # samples whose phases stay in the processor's cache
 
 
 def directed_pte(signals: ArrayLike) -> FloatArray:
@@ -28,19 +29,28 @@ def directed_pte(signals: ArrayLike) -> FloatArray:
         lambda rows: np.arctan2(_quadrature(data[rows]), data[rows], phases[rows]),
         few_at_a_time(len(data)),
     )
-    return _dpte(phases.__getitem__, *data.shape)
+    return _dpte(lambda time: phases[:, time], *data.shape)
 
 
-def dpte_of_mixtures(matrix: FloatArray, channels: FloatArray) -> FloatArray:
-    """Of `matrix @ channels`. The Hilbert transform is linear, and channels are the fewer."""
-    shifted = np.empty_like(channels)
-    parts = few_at_a_time(len(channels))
-    in_threads(lambda rows: np.copyto(shifted[rows], _quadrature(channels[rows])), parts)
+def dpte_of_mixtures(
+    matrix: FloatArray, channels: Table, length: int, new_table: NewTable = np.empty
+) -> FloatArray:
+    """Of `matrix @ channels[:, :length]`. The Hilbert transform is linear, and channels are few."""
+    shifted = new_table((channels.shape[0], length))
+    for row in blocks(channels.shape[0], 1):
+        shifted[row, :] = _quadrature(channels[row, :length])
     return _dpte(
-        lambda rows: np.arctan2(matrix[rows] @ shifted, matrix[rows] @ channels),
+        lambda time: _angle(matrix @ shifted[:, time], matrix @ channels[:, time]),
         len(matrix),
-        channels.shape[1],
+        length,
     )
+
+
+def _angle(y: FloatArray, x: FloatArray) -> FloatArray:
+    """As `arctan2`, which takes nearly twice as long."""
+    if not x.all():
+        return np.arctan2(y, x)
+    return np.asarray(np.arctan(y / x) + np.copysign(np.pi, y) * (x < 0))
 
 
 def _quadrature(rows: FloatArray) -> FloatArray:
@@ -49,25 +59,30 @@ def _quadrature(rows: FloatArray) -> FloatArray:
 
 
 def _dpte(phases_of: Callable[[slice], FloatArray], count: int, length: int) -> FloatArray:
-    """Phases are asked for twice, so that they need not all be in memory."""
-    parts = few_at_a_time(count)
+    """Each block's phases are asked for twice, so that they need not all be in memory."""
+    parts = blocks(length, _BLOCK)
 
-    def survey(rows: slice) -> tuple[float, float]:
-        part = phases_of(rows)
-        return int(np.count_nonzero(part[:, :-2] * part[:, 2:] < 0)), part.std(1, ddof=1).sum()
+    def survey(time: slice) -> tuple[int, FloatArray]:
+        phases = phases_of(slice(time.start, min(time.stop + 2, length)))
+        own = phases[:, : time.stop - time.start]
+        moments = np.array([own.sum(1), np.einsum("st,st->s", own, own)])
+        return int(np.count_nonzero(phases[:, :-2] * phases[:, 2:] < 0)), moments
 
-    crossings, spread = np.sum(in_threads(survey, parts), axis=0)
+    surveys = in_threads(survey, parts)
+    crossings, (sums, squares) = sum(s[0] for s in surveys), np.sum([s[1] for s in surveys], 0)
+    spread = np.sqrt((squares - sums**2 / length).clip(0) / (length - 1)).sum()
     # Each cycle has two sign changes, and each is counted twice: a quarter of a period.
     delay = int(count * (length - 2) / crossings + 0.5) if crossings else length
     if delay >= length:
         raise ValueError("the signals do not oscillate: filter them to a narrow band first")
     width = 3.49 * spread / count * length ** (-1 / 3)  # Scott
     size = int(np.ceil(2 * np.pi / width)) + 1
-    bins = np.empty((count, length), np.uint8 if size <= _KERNEL_BINS else np.uint16)
-    in_threads(
-        lambda rows: np.copyto(bins[rows], np.ceil((phases_of(rows) + np.pi) / width), "unsafe"),
-        parts,
-    )
+    bins = np.empty((length, count), np.uint8 if size <= _KERNEL_BINS else np.uint16)
+
+    def fill(time: slice) -> None:
+        bins[time] = np.ceil((phases_of(time) + np.pi) / width).astype(bins.dtype).T
+
+    in_threads(fill, parts)
 
     pte = _transfer_entropy(bins, size, delay)
     total = pte + pte.T
@@ -78,15 +93,18 @@ def _dpte(phases_of: Callable[[slice], FloatArray], count: int, length: int) -> 
 
 
 def _transfer_entropy(bins: Bins, size: int, delay: int) -> FloatArray:
-    """H(y'|y) - H(y'|y, x), where the first is the second with y itself as the source."""
-    samples = bins.shape[1] - delay
-    tally = np.arange(samples + 1)
-    n_log_n = tally * np.log2(np.maximum(tally, 1))
+    """H(y'|y) - H(y'|y, x), where the first is the second with y itself as the source.
+
+    `bins` is (time, signal).
+    """
+    samples = len(bins) - delay
+    tally = np.arange(samples + 1.0)
+    n_log_n = tally * np.log2(np.maximum(tally, 1.0))
     if kernel() and size <= _KERNEL_BINS:
-        sums_of = partial(_sums_in_c, np.ascontiguousarray(bins.T), size, delay, n_log_n)
+        sums_of = partial(_sums_in_c, bins, size, delay, n_log_n)
     else:
-        sums_of = partial(_sums_in_numpy, bins, size, delay, n_log_n)
-    sums = np.transpose(in_threads(sums_of, range(len(bins))))
+        sums_of = partial(_sums_in_numpy, np.ascontiguousarray(bins.T), size, delay, n_log_n)
+    sums = np.transpose(in_threads(sums_of, range(bins.shape[1])))
     return np.asarray((sums - sums.diagonal()) / samples)
 
 

@@ -31,6 +31,6 @@ def test_the_kernel_and_numpy_give_the_same_numbers(count, length, seed):
 def test_transforming_before_mixing_changes_nothing(length):
     channels, matrix = signals(4, length), np.random.default_rng(1).standard_normal((7, 4))
     assert pte._quadrature(channels) == pytest.approx(hilbert(channels).imag, abs=1e-12)
-    assert pte.dpte_of_mixtures(matrix, channels) == pytest.approx(
+    assert pte.dpte_of_mixtures(matrix, channels, length) == pytest.approx(
         pte.directed_pte(matrix @ channels)
     )
