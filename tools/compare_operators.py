@@ -32,7 +32,7 @@ def network_figures(path: Path, control: Path, hand: str, operator: Operator) ->
     for recording in map(read_recording, (path, control)):
         engine = ResponseEngine.replay(recording, hand, Criteria())
         runs.append(PublishedRun(recording, engine, 2 / engine.cadence.period_s, operator))
-    dpte, baseline = (run.dpte(min(map(len, runs))) for run in runs)
+    dpte, baseline = (run.narrow_epochs().dpte(min(map(len, runs))) for run in runs)
     opposite = operator.sides == montage.OPPOSITE_SIDE[hand]
     found = spreading_index(dpte, baseline, operator.reliable, opposite)
     free = spreading_index(dpte, baseline, operator.reliable, np.ones(len(dpte), dtype=bool))

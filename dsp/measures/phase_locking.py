@@ -85,14 +85,18 @@ def time_frequency_itc(epochs: FloatArray, fs: float) -> tuple[FloatArray, Float
     return frequencies, np.array(rows)
 
 
+def wavelet_reach(fs: float, frequency: float, cycles: float = WAVELET_CYCLES) -> int:
+    """In samples to either side. The tail beyond is under 1e-9."""
+    return round(6.5 * cycles / (2 * np.pi * frequency) * fs)
+
+
 def analytic_signal(
     epochs: FloatArray, fs: float, frequency: float, cycles: float = WAVELET_CYCLES
 ) -> ComplexArray:
-    """One channel's (epoch, time) under a Morlet wavelet, with the epochs joined end to end."""
-    sd_s = cycles / (2 * np.pi * frequency)
-    half = round(6.5 * sd_s * fs)  # the tail beyond is under 1e-9
+    """(epoch, time), or (channel, epoch, time), under a Morlet wavelet. Epochs join end to end."""
+    sd_s, half = cycles / (2 * np.pi * frequency), wavelet_reach(fs, frequency, cycles)
     time = np.arange(-half, half + 1) / fs
     wavelet = np.exp(2j * np.pi * frequency * time - time**2 / (2 * sd_s**2))
-    return np.asarray(
-        scipy.signal.oaconvolve(epochs.ravel(), wavelet, "same").reshape(epochs.shape)
-    )
+    joined = epochs.reshape(-1, epochs.shape[-2] * epochs.shape[-1])
+    analytic = scipy.signal.fftconvolve(joined, wavelet[None], "same", axes=1)
+    return np.asarray(analytic.reshape(epochs.shape))

@@ -11,6 +11,7 @@ from dsp.threads import few_at_a_time, in_threads
 
 ANALYSIS_FS = 250.0
 LOWEST_FS = 64.0  # must hold the band below
+SETTLED_S = 30  # this far from an edge, the filters below have forgotten it to 1e-12
 _BAND_HZ = (0.5, 30.0)
 _NARROW_HZ = 0.3
 _NARROW_TAPS = 627
@@ -43,9 +44,14 @@ class CausalFilter:
         return np.asarray(filtered)
 
 
+def resampling(fs: float, to_fs: float = ANALYSIS_FS) -> tuple[int, int]:
+    """The factors up and down by which `prepare` changes the rate."""
+    return Fraction(to_fs / fs).limit_denominator(1000).as_integer_ratio()
+
+
 def prepare(eeg: FloatArray, fs: float, to_fs: float = ANALYSIS_FS) -> tuple[FloatArray, float]:
     """Zero-phase band-pass, then resampling. Returns the EEG and its rate, at or near `to_fs`."""
-    up, down = Fraction(to_fs / fs).limit_denominator(1000).as_integer_ratio()
+    up, down = resampling(fs, to_fs)
     sections = _broad_band(fs)
     pad = min(round(3 * fs), eeg.shape[1] - 1)
     prepared = np.empty((len(eeg), -(-eeg.shape[1] * up // down)))
@@ -70,7 +76,7 @@ def narrow_band(eeg: FloatArray, fs: float, frequency: float) -> FloatArray:
 
     def fill(rows: slice) -> None:
         padded = np.pad(eeg[rows], ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
-        filtered[rows] = scipy.signal.oaconvolve(padded, kernel[None], "valid", axes=1)
+        filtered[rows] = scipy.signal.fftconvolve(padded, kernel[None], "valid", axes=1)
 
     in_threads(fill, few_at_a_time(len(eeg)))
     return filtered

@@ -1,8 +1,10 @@
-"""The paper's offline measures of one run: wavelet CKC at the scalp and in parcels, and dPTE."""
+"""A run's epochs as the paper filters them, and their wavelet CKC at the scalp and in parcels."""
+
+from math import ceil
 
 import numpy as np
 
-from dsp.arrays import BoolArray, FloatArray
+from dsp.arrays import BoolArray, ComplexArray, FloatArray, NewTable
 from dsp.head.operator import Operator
 from dsp.head.splines import repair_matrix, repaired_csd_matrix
 from dsp.measures.phase_locking import (
@@ -11,18 +13,24 @@ from dsp.measures.phase_locking import (
     Coherence,
     analytic_signal,
     from_wavelet_itc,
-    itc,
     response_window,
+    unit_phasors,
+    wavelet_reach,
 )
-from dsp.networks.pte import dpte_of_mixtures
 from dsp.prepare import filters
+from dsp.published.narrow_epochs import NarrowEpochs
 from dsp.recording import Recording
-from dsp.threads import few_at_a_time, in_threads
+from dsp.threads import blocks, in_threads
 from dsp.verdict.engine import ResponseEngine
+
+_FILTERED_TOGETHER, _TRANSFORMED_TOGETHER = 256, 32  # epochs
 
 
 class PublishedRun:
-    """The epochs that the engine found clean, cut again from zero-phase filtered EEG."""
+    """The epochs that the engine found clean, cut again from zero-phase filtered EEG.
+
+    A long run is filtered a stretch at a time, with margins, which gives the same numbers.
+    """
 
     def __init__(
         self, recording: Recording, engine: ResponseEngine, frequency: float, operator: Operator
@@ -32,71 +40,95 @@ class PublishedRun:
         self._csd = repaired_csd_matrix(self.electrodes, none_bad)
         to_operator = repair_matrix(self.electrodes, none_bad, operator.electrodes)
         self._to_parcels = operator.matrix @ to_operator
-        self._eeg, self.fs = filters.prepare(recording.eeg_uv, recording.fs)
+        self._recording, (self._up, self._down) = recording, filters.resampling(recording.fs)
+        self.fs = recording.fs * self._up / self._down
+        samples = -(-recording.eeg_uv.shape[1] * self._up // self._down)
         self._length = round((EPOCH_END_S - EPOCH_START_S) * self.fs)
         self._epochs: list[tuple[int, BoolArray]] = []
         for epoch in engine.clean:
             start = round(epoch.start_s * self.fs) + round(EPOCH_START_S * self.fs)
             bad = epoch.bad | engine.screening.bad_for_run
-            if start >= 0 and start + self._length <= self._eeg.shape[1] and not bad.all():
+            if start >= 0 and start + self._length <= samples and not bad.all():
                 self._epochs.append((start, bad))
-        self._dpte: dict[int, FloatArray] = {}
+        masks = {bad.tobytes(): bad for _, bad in self._epochs if bad.any()}
+        names = self.electrodes
+        self._repairs = {key: repair_matrix(names, bad, names) for key, bad in masks.items()}
+        self._context = ceil(wavelet_reach(self.fs, frequency) / self._length)  # in epochs
+        self._groups = blocks(len(self), _FILTERED_TOGETHER)
+        self._latest: tuple[slice, FloatArray, int] | None = None
 
     def __len__(self) -> int:
         return len(self._epochs)
 
     def csd_epochs(self, electrodes: int | BoolArray) -> FloatArray:
         """(epoch, time) for one electrode; (electrode, epoch, time) for a mask of them."""
-        return np.tensordot(self._csd[electrodes], self._cut(self._eeg), 1)
+        found = np.empty((*self._csd[electrodes].shape[:-1], len(self), self._length))
+        for group in self._groups:
+            for part in _parts(group):
+                cut = self._cut(*self._filtered(group), part)
+                found[..., part, :] = np.tensordot(self._csd[electrodes], cut, 1)
+        return found
 
     def coherence(self) -> tuple[Coherence, Coherence]:
         """Of current source density, and of parcels. Both are mixtures of the same transforms."""
-        epochs = self._cut(self._eeg)
-        window = response_window(self.fs)
-        analytic = np.empty(epochs[:, :, window].shape, dtype=complex)
-
-        def transform(index: int) -> None:
-            analytic[index] = analytic_signal(epochs[index], self.fs, self.frequency)[:, window]
-
-        def mixed_itc(rows: FloatArray) -> FloatArray:
-            mixed = np.tensordot(rows, analytic.view(float), 1).view(complex)
-            return itc(mixed.swapaxes(0, 1))
-
-        in_threads(transform, range(len(epochs)))
-        scalp, parcels = (
-            np.vstack(in_threads(mixed_itc, (matrix[rows] for rows in few_at_a_time(len(matrix)))))
-            for matrix in (self._csd, self._to_parcels)
-        )
+        total = np.sum([self._phasor_sum(group) for group in self._groups], axis=0)
+        scalp, parcels = np.split(np.abs(total) / len(self), [len(self._csd)])
         return from_wavelet_itc(scalp, len(self)), from_wavelet_itc(parcels, len(self))
 
-    def dpte(self, epochs: int) -> FloatArray:
-        """Between parcels, over the first `epochs`."""
-        if epochs not in self._dpte:
-            self._dpte[epochs] = self._dpte_of(self._narrow_epochs(epochs))
-        return self._dpte[epochs]
+    def narrow_epochs(self, new_table: NewTable = np.empty) -> NarrowEpochs:
+        """They keep no hold on the recording."""
+        table = new_table((len(self.electrodes), len(self) * self._length))
+        for group in self._groups:
+            eeg, first = self._filtered(group)
+            eeg, self._latest = filters.narrow_band(eeg, self.fs, self.frequency), None
+            for part in _parts(group):
+                time = slice(part.start * self._length, part.stop * self._length)
+                table[:, time] = self._cut(eeg, first, part).reshape(len(eeg), -1)
+        return NarrowEpochs(table, self._length, self._to_parcels, new_table)
 
-    def dpte_with_one_source(self, epochs: int) -> tuple[FloatArray, FloatArray]:
-        """As it is, and where the averaged response is cut down to one pattern with one course."""
-        cut = self._narrow_epochs(epochs)
-        measured, average = self._dpte_of(cut), cut.mean(1) - cut.mean((0, 1))
-        patterns, sizes, courses = np.linalg.svd(average, full_matrices=False)
-        cut -= (average - sizes[0] * np.outer(patterns[:, 0], courses[0]))[:, None]
-        return measured, self._dpte_of(cut)
+    def _phasor_sum(self, group: slice) -> ComplexArray:
+        """Over these epochs, as (electrode and then parcel, time)."""
+        eeg, first = self._filtered(group)
+        matrix, window = np.vstack([self._csd, self._to_parcels]), response_window(self.fs)
 
-    def _narrow_epochs(self, count: int) -> FloatArray:
-        return self._cut(filters.narrow_band(self._eeg, self.fs, self.frequency), count)
+        def of(part: slice) -> ComplexArray:
+            wide = self._with_context(part)
+            own = slice(part.start - wide.start, part.stop - wide.start)
+            analytic = analytic_signal(self._cut(eeg, first, wide), self.fs, self.frequency)
+            total = np.zeros((len(matrix), window.stop - window.start), dtype=complex)
+            for epoch in analytic[:, own, window].swapaxes(0, 1):
+                mixed = (matrix @ epoch.view(float)).view(complex)
+                total += unit_phasors(mixed)
+            return total
 
-    def _dpte_of(self, cut: FloatArray) -> FloatArray:
-        return dpte_of_mixtures(self._to_parcels, cut.reshape(len(cut), -1))
+        return np.asarray(np.sum(in_threads(of, _parts(group)), axis=0))
 
-    def _cut(self, eeg: FloatArray, count: int | None = None) -> FloatArray:
+    def _with_context(self, epochs: slice) -> slice:
+        """The wavelet runs over the epochs joined end to end, and so reaches their neighbours."""
+        first, end = epochs.start - self._context, epochs.stop + self._context
+        return slice(max(first, 0), min(end, len(self)))
+
+    def _filtered(self, group: slice) -> tuple[FloatArray, int]:
+        """The stretch of EEG around these epochs, and the place of its first sample."""
+        if self._latest is None or self._latest[0] != group:
+            self._latest, epochs = None, self._epochs[self._with_context(group)]
+            margin = ceil(filters.SETTLED_S * self.fs)
+            first = max(epochs[0][0] - margin, 0) // self._up
+            end = (epochs[-1][0] + self._length + margin) // self._up + 1
+            raw = self._recording.eeg_uv[:, first * self._down : end * self._down]
+            self._latest = group, filters.prepare(raw, self._recording.fs)[0], first * self._up
+        return self._latest[1:]
+
+    def _cut(self, eeg: FloatArray, first: int, epochs: slice) -> FloatArray:
         """(electrode, epoch, time), each epoch with its bad electrodes repaired, less its mean."""
-        epochs, names = self._epochs[:count], self.electrodes
-        masks = {bad.tobytes(): bad for _, bad in epochs if bad.any()}
-        repairs = {key: repair_matrix(names, bad, names) for key, bad in masks.items()}
-        cut = np.empty((len(eeg), len(epochs), self._length))
-        for index, (start, bad) in enumerate(epochs):
-            part = eeg[:, start : start + self._length]
-            cut[:, index] = repairs[bad.tobytes()] @ part if bad.any() else part
+        cut = np.empty((len(eeg), epochs.stop - epochs.start, self._length))
+        for index, (start, bad) in enumerate(self._epochs[epochs]):
+            part = eeg[:, start - first : start - first + self._length]
+            cut[:, index] = self._repairs[bad.tobytes()] @ part if bad.any() else part
         cut -= cut.mean(2, keepdims=True)
         return cut
+
+
+def _parts(group: slice) -> list[slice]:
+    parts = blocks(group.stop - group.start, _TRANSFORMED_TOGETHER)
+    return [slice(group.start + part.start, group.start + part.stop) for part in parts]

@@ -24,6 +24,7 @@ from dsp.prepare.heart import WINDOW_S, Heart
 from dsp.prepare.ring import Ring
 from dsp.prepare.screening import Screening, swings_uv
 from dsp.recording import Recording, Span
+from dsp.threads import blocks
 from dsp.verdict import evidence
 from dsp.verdict.interference import Interference
 from dsp.verdict.sequential import FEWEST_EPOCHS, Detector, Look
@@ -93,12 +94,10 @@ class ResponseEngine:
             interference=interference,
             has_ecg=recording.ecg is not None,
         )
-        rows = (
-            recording.eeg_uv
-            if recording.ecg is None
-            else np.vstack([recording.eeg_uv, recording.ecg])
-        )
-        engine.feed(rows, recording.onsets_s, recording.excluded_s)
+        engine.feed(recording.eeg_uv[:, :0], recording.onsets_s, recording.excluded_s)
+        ecg = [] if recording.ecg is None else [recording.ecg]
+        for time in blocks(recording.eeg_uv.shape[1], ceil(_SLICE_S * recording.fs)):
+            engine.feed(np.vstack([recording.eeg_uv[:, time], *(row[time] for row in ecg)]))
         return engine
 
     @property
