@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from device import scratch
+from device.background import Background
 from device.errors import InputError
 from device.formats.opening import open_source
 from device.formats.reader import Options, Reading
@@ -33,6 +36,7 @@ class Request:
     operator: str | None = None
     criteria: Criteria | None = None
     head: str | None = None
+    for_report: bool = True  # without it, the figures that JSON does not hold are left out
 
     @cached_property
     def folder(self) -> ExamFolder | None:
@@ -51,19 +55,27 @@ class Request:
         return replace(criteria, head=profiles.head_for(self.options.profile, head))
 
     def analyze(self, on_run: Callable[[str, int], object] = lambda name, runs: None) -> ExamResult:
-        """One run at a time is in memory."""
+        """A run's slow figures are worked out while the next is read, unless it is a long one."""
         head, chosen = self.chosen_criteria.head, self.operator
         if self.folder and self.folder.criteria.head == head:
             chosen = chosen or self.folder.manifest["operator"]
         operator, runs, analysis = load_operator(chosen) if chosen else None, _Runs(self), None
         required = self.folder.planned_runs if self.folder else ()
-        for name, recording in runs.in_order():
-            on_run(name, runs.count)
-            operator = operator or operator_for(recording.electrodes, head)
-            analysis = analysis or ExamAnalysis(
-                operator, self.chosen_criteria, self.options.profile, required
-            )
-            analysis.add(name, recording)
+        with closing(Background()) as background:
+            workspace = background.workspace(for_report=self.for_report)
+            for name, recording in runs.in_order():
+                on_run(name, runs.count)
+                operator = operator or operator_for(recording.electrodes, head)
+                analysis = analysis or ExamAnalysis(
+                    operator, self.chosen_criteria, self.options.profile, required, workspace
+                )
+                background.wait(but=1)
+                analysis.add(name, recording)
+                is_long = recording.eeg_uv.size > scratch.MOST_IN_MEMORY
+                del recording
+                if is_long:
+                    background.wait()
+            background.wait()
         assert analysis
         if not self.folder:
             return analysis.result()
@@ -76,7 +88,7 @@ class _Runs:
 
     def __init__(self, request: Request) -> None:
         self._request, options = request, request.options
-        self._open = cache(lambda path: Reading(open_source(path, options.fs), options))
+        self._open = lru_cache(1)(lambda path: Reading(open_source(path, options.fs), options))
         self._spans = {name.casefold(): span for name, span in request.spans.items()}
         self._stored = request.folder.attempts() if request.folder else []
         given = [*dict(self._stored).items(), *request.files]

@@ -1,7 +1,7 @@
 """A whole exam: the one path from recordings to a result, on the box and for files."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from dsp import profiles
@@ -15,6 +15,7 @@ from dsp.verdict.attempts import Attempt, replaces
 from dsp.verdict.decision import decide
 from dsp.verdict.engine import ResponseEngine
 from dsp.verdict.findings import Task
+from dsp.workspace import Workspace
 
 MOST_TRIES = 3  # of one run on the box, not counting those too short to test
 
@@ -43,9 +44,6 @@ class ExamAnalysis:
     """Takes the runs one by one, the control first. A run that comes again is a further attempt.
 
     `required` names the runs without which the exam cannot pass.
-
-    `later` is handed the work that no verdict waits for, and must see it done, in order, before
-    `result` is called.
     """
 
     def __init__(
@@ -54,13 +52,14 @@ class ExamAnalysis:
         criteria: Criteria | None = None,
         profile: str = profiles.DEFAULT,
         required: Sequence[str] = (),
-        later: Callable[[Callable[[], None]], None] = lambda work: work(),
+        workspace: Workspace | None = None,
     ) -> None:
         self._operator, criteria = operator, criteria or Criteria()
         self._criteria = replace(criteria, head=profiles.head_for(profile, criteria.head))
-        self._profile_name, self._profile, self._later = profile, profiles.named(profile), later
+        self._profile_name, self._profile = profile, profiles.named(profile)
+        self._workspace = workspace or Workspace()
         slow_figures = self._profile.slow_figures
-        self._figures = slow_figures(operator) if slow_figures else None
+        self._figures = slow_figures(operator, self._workspace) if slow_figures else None
         self._required = required
         self._standing: dict[str, Attempt] = {}
         self._history: list[AttemptResult] = []
@@ -103,7 +102,8 @@ class ExamAnalysis:
         if name not in self._standing or replaces(attempt, self._standing[name]):
             self._standing[name] = attempt
             if figures := self._figures:
-                self._later(lambda: figures.add(name, recording, finding, result))
+                self._workspace.later(lambda: figures.add(name, recording, finding, result))
+                self._workspace.later(figures.catch_up)
         return self._standing[name].result
 
     def has_tries_left(self, name: str) -> bool:

@@ -23,6 +23,7 @@ def run(args: Namespace) -> None:
         reading=reading_options(args),
         operator=args.operator,
         head=args.head,
+        for_report=bool(args.out or not args.json),
         criteria=load_settings(args.config).analysis if args.config else None,
     )
     if args.out and (args.out / MANIFEST).exists():

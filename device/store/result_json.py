@@ -9,15 +9,12 @@ from dsp.head.operator import operator_for
 from dsp.results import ExamResult, RunResult, Verdict
 
 FORMAT = 1
+_FOR_REPORT = ("dpte", "wpli", "peak_epochs", "trace", "parts_uv", "si_one_source")
 _SHOWN = ("reason", "ckc", "si", "si_chance", "spread_p")
 
 
 def _public(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {
-        key: value
-        for key, value in items
-        if key not in ("dpte", "wpli", "peak_epochs", "trace", "parts_uv", "warnings")
-    }
+    return {key: value for key, value in items if key not in (*_FOR_REPORT, "warnings")}
 
 
 def result_to_dict(result: ExamResult) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from dsp.head.operator import Operator
 from dsp.recording import Recording
 from dsp.results import ROLES, RunResult
 from dsp.verdict.findings import Finding, Task
+from dsp.workspace import Workspace
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,9 @@ class SlowFigures(Protocol):
 
     def add(self, name: str, recording: Recording, finding: Finding, result: RunResult) -> None: ...
 
+    def catch_up(self) -> None:
+        """Follows each `add`, with the work for which the recording need not be in memory."""
+
     def results(self) -> dict[str, RunResult]:
         """The runs so far, with those figures."""
 
@@ -64,7 +68,7 @@ class Profile:
     words: Words
     head: str = HEADS[0]
     box: OnTheBox | None = None  # None where the box cannot run it
-    slow_figures: Callable[[Operator], SlowFigures] | None = None
+    slow_figures: Callable[[Operator, Workspace], SlowFigures] | None = None
     gives_si: bool = False
     directed_networks: bool = True
 

@@ -26,6 +26,7 @@ from dsp.measures.phase_locking import (
 from dsp.published.zero_phase import PublishedRun
 from dsp.results import RunResult, Verdict
 from dsp.verdict.engine import ResponseEngine
+from dsp.workspace import Workspace
 from hal.clock import SimClock
 from stim.schedule import RATE_HZ, make_schedule
 from tools.validation import material
@@ -43,7 +44,7 @@ def verdict(
 ) -> RunResult:
     """Without the figures that no verdict waits for."""
     operator = operator_for(run.electrodes, profiles.named(profile).head)
-    analysis = ExamAnalysis(operator, profile=profile, later=lambda work: None)
+    analysis = ExamAnalysis(operator, profile=profile, workspace=Workspace(later=lambda work: None))
     return analysis.add(hand, run, engine)
 
 
@@ -172,7 +173,9 @@ def spreading(seed: int, path: Path, electrodes: int, epochs: int, sizes_uv: tup
     runs = [control, *(material.with_response(run, size, "right", rng) for size in sizes_uv)]
     engines = [ResponseEngine.replay(each, "right", Criteria()) for each in runs]
     published = [_published(*pair) for pair in zip(runs, engines, strict=True)]
-    baseline, *networks = (each.dpte(min(epochs, *map(len, published))) for each in published)
+    baseline, *networks = (
+        each.narrow_epochs().dpte(min(epochs, *map(len, published))) for each in published
+    )
     operator, row = operator_for(run.electrodes), []
     for engine, dpte in zip(engines[1:], networks, strict=True):
         row.append(engine.coherence.ckc.max())
