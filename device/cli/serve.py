@@ -6,7 +6,7 @@ from argparse import Namespace
 from contextlib import ExitStack, suppress
 from functools import partial
 
-from device.cli import memory
+from device import memory
 from device.cli.signals import signals_interrupt
 from device.errors import InputError
 from device.exam.label import Label

@@ -16,6 +16,7 @@ import numpy as np
 
 import device
 import dsp
+from device import light_scipy, memory
 from device.cohort.analysed import Analysed, load_analysed
 from device.cohort.member import Member, digest
 from device.errors import InputError
@@ -60,7 +61,10 @@ def _analyze(member: Member, request: Request, method: str, cache: Path) -> Anal
     for name, run in result.runs.items():
         if (weights := run.wpli.weights if run.wpli and run.parcels else run.dpte) is not None:
             networks[name] = weights
-    text = np.bytes_(to_json(result_to_dict(result)))
+    figures = result_to_dict(result)
+    for name, run in result.runs.items():
+        figures["runs"][name]["si_one_source"] = run.si_one_source
+    text = np.bytes_(to_json(figures))
     np.savez(content, result=text, runs=list(networks), networks=[*networks.values()])
     write_whole(path, content.getvalue())
     return load_analysed(path, recordings, reused=False)
@@ -77,6 +81,11 @@ def _attempt(member: Member, request: Request, method: str, cache: Path) -> Anal
         return f"The analysis failed ({error!r:.200})."
 
 
+def _start_worker() -> None:
+    with memory.frugal_start():
+        light_scipy.load_signal()
+
+
 def analyze_members(
     members: Sequence[Member], request: Request, cache: Path, jobs: int
 ) -> Iterator[Analysed | str]:
@@ -84,5 +93,5 @@ def analyze_members(
     cache.mkdir(parents=True, exist_ok=True)
     workers = min(jobs or cores(), len(members))
     attempt = partial(_attempt, request=request, method=_method(request), cache=cache)
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker) as pool:
         yield from pool.map(attempt, members)

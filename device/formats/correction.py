@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy
 
 from device.formats import marks
 from device.formats.source import Signal, Source
@@ -64,7 +64,9 @@ class Corrector:
             self._offset = float(values[0])
         # Thiran's all-pass. Interpolating would weaken these channels against the others.
         a = (1 - self._delay) / (1 + self._delay)
-        delayed, self._state = lfilter([a, 1], [1, a], values - self._offset, zi=self._state)
+        delayed, self._state = scipy.signal.lfilter(
+            [a, 1], [1, a], values - self._offset, zi=self._state
+        )
         return np.asarray(delayed + self._offset)
 
 
