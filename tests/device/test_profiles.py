@@ -10,7 +10,8 @@ import pytest
 from device import read_recording
 from device.screens import views
 from device.settings import ExamSettings, Settings
-from dsp import analyze_exam
+from dsp import analyze_exam, profiles
+from dsp.head import patches
 from tests.bedside import Bedside
 from tests.runs import edf_signals, make_run
 
@@ -118,7 +119,10 @@ def test_interference_in_the_control_keeps_a_hand_from_passing():
 @pytest.mark.parametrize(("trigger_hz", "options"), [(4, []), (1, ["--rate", "4"])])
 def test_visual_chooses_epochs_by_gaze(analyze, tmp_path, trigger_hz, options):
     looking = TIME_S // 11 % 2
-    eeg = REST.eeg_uv + looking * (responding(cycles(4), 8, "O1", "O2").eeg_uv - REST.eeg_uv)
+    cortex = patches.patterns(REST.electrodes, profiles.named("visual").head)
+    under_o1 = cortex[:, np.abs(cortex[REST.electrodes.index("O1")]).argmax()]
+    wave = 8 * looking * np.cos(2 * np.pi * cycles(4) + 1)
+    eeg = REST.eeg_uv + np.outer(under_o1 / np.abs(under_o1).max(), wave)
     others = {"Photodiode": cycles(trigger_hz) % 1 < 0.5, "Gaze valid": looking}
     run = analyze("visual", replace(REST, eeg_uv=eeg), others, *options, "--out", tmp_path)
     assert (run["verdict"], run["epochs"], run["peak_channel"][0]) == ("pass", 60, "O")
