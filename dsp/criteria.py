@@ -1,6 +1,15 @@
-"""What a user may set of the analysis."""
+"""The verdicts, and what a user may set of how they are reached. It needs no NumPy."""
 
 from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    INCONCLUSIVE = "inconclusive"
+    CLEAN = "clean"  # these two are for the control run
+    INTERFERENCE = "interference"
 
 
 @dataclass(frozen=True, kw_only=True)

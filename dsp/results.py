@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import Any
 
 from dsp.arrays import FloatArray
+from dsp.criteria import Verdict as Verdict
 from dsp.head import HEADS
 from dsp.head.montage import HANDS
 from dsp.head.operator import Operator
@@ -13,14 +13,6 @@ from dsp.head.operator import Operator
 CONTROL = "control"
 ROLES = (CONTROL, *HANDS)
 Measures = dict[str, float | str | None]
-
-
-class Verdict(StrEnum):
-    PASS = "pass"
-    FAIL = "fail"
-    INCONCLUSIVE = "inconclusive"
-    CLEAN = "clean"  # these two are for the control run
-    INTERFERENCE = "interference"
 
 
 @dataclass(frozen=True, kw_only=True)

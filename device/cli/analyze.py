@@ -9,8 +9,8 @@ from device.errors import InputError
 from device.report.about import About
 from device.request import Request
 from device.settings_file import load_settings
-from device.store.folder import MANIFEST
 from device.store.results import save_report, save_result
+from device.store.stored import MANIFEST
 from dsp.results import ROLES
 
 

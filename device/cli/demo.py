@@ -14,7 +14,8 @@ from device.formats.reader import read_recording
 from device.screens.views import Running
 from device.settings import Settings, on_the_box
 from device.sim.box import SimBox
-from device.store.folder import MANIFEST, ExamFolder
+from device.store.folder import ExamFolder
+from device.store.stored import MANIFEST
 from hal.clock import SimClock
 
 _EXAM_ID = "demo"

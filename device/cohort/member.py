@@ -8,7 +8,7 @@ from pathlib import Path
 from device.errors import InputError
 from device.formats.sheet import Row
 from device.formats.text import decode
-from device.store.folder import MANIFEST
+from device.store.stored import MANIFEST
 
 _WHOLE = (".edf", ".bdf")
 _PARTS = (

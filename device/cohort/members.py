@@ -12,7 +12,8 @@ from device.cohort.manifest import read_manifest
 from device.cohort.member import Member, digest
 from device.cohort.names import name_key
 from device.errors import InputError
-from device.store.folder import MANIFEST, ExamFolder
+from device.store.folder import ExamFolder
+from device.store.stored import MANIFEST
 from dsp.results import ROLES
 
 _RUN_IN_NAME = re.compile(r"(?<![a-z])(?:task-)?(right|left|control)(?![a-z])", re.I)

@@ -23,8 +23,8 @@ from device.errors import InputError
 from device.files import to_json, write_whole
 from device.operators import load_operator
 from device.request import Request
-from device.store.folder import RECORDING
 from device.store.result_json import result_to_dict
+from device.store.stored import RECORDING
 from dsp.threads import cores
 
 

@@ -7,7 +7,8 @@ from device.exam.live_analysis import LiveAnalysis
 from device.exam.run import record_run
 from device.screens.views import Busy, Caution, Contact, Fault, Outcome, Prompt, View
 from device.settings import on_the_box
-from device.store.folder import ABANDONED, CANCELLED, COMPLETE, ExamFolder
+from device.store.folder import ABANDONED, CANCELLED, ExamFolder
+from device.store.stored import COMPLETE
 from dsp.results import CONTROL, ExamResult, RunResult, Verdict
 from hal.buttons import Button
 

@@ -5,22 +5,18 @@ edfio writes only whole recordings, and pyEDFlib's files are unreadable until th
 
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from device.files import sync_folder
+from device.formats.bdf_records import ANNOTATION_SAMPLES, COUNT_AT
 from device.formats.source import Annotation
 from dsp.arrays import FloatArray
 
 FULL_SCALE = 2**23 - 1
-_COUNT_AT = 236  # the header's field for the number of records
-_ANNOTATION_SAMPLES = 200
-_LONGEST_HEADER = 256 * 130
 _LONGEST_TEXT = 160
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
 
@@ -51,7 +47,7 @@ def _fields(width: int, *values: object) -> bytes:
 
 
 def _header(signals: Sequence[SignalHeader], start: datetime) -> bytes:
-    every = [*signals, SignalHeader("BDF Annotations", "", _ANNOTATION_SAMPLES, 1)]
+    every = [*signals, SignalHeader("BDF Annotations", "", ANNOTATION_SAMPLES, 1)]
     if not 1985 <= start.year <= 2084:  # all that the format can hold
         start = datetime(1985, 1, 1)
     day = f"{start.day:02}-{_MONTHS[start.month - 1]}-{start.year}"
@@ -87,48 +83,13 @@ class BdfWriter:
         digital = [signal.digital(row) for signal, row in zip(self._signals, rows, strict=True)]
         samples = np.concatenate(digital).astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3]
         text = f"+{self.seconds}\x14\x14\0".encode() + b"".join(map(_encode, annotations))
-        if len(text) > 3 * _ANNOTATION_SAMPLES:
+        if len(text) > 3 * ANNOTATION_SAMPLES:
             raise ValueError("the annotations do not fit in one record")
-        self._file.write(samples.tobytes() + text.ljust(3 * _ANNOTATION_SAMPLES, b"\0"))
+        self._file.write(samples.tobytes() + text.ljust(3 * ANNOTATION_SAMPLES, b"\0"))
         self._file.flush()
         self.seconds += 1
-        os.pwrite(self._file.fileno(), _fields(8, self.seconds), _COUNT_AT)
+        os.pwrite(self._file.fileno(), _fields(8, self.seconds), COUNT_AT)
         os.fsync(self._file.fileno())
 
     def close(self) -> None:
         self._file.close()
-
-
-def _layout(file: BinaryIO) -> tuple[int, int]:
-    """The bytes of the header, and of a record. Raises ValueError."""
-    signals = int(file.read(256)[252:])
-    file.seek(256 + 216 * signals)
-    return 256 * (signals + 1), 3 * sum(int(file.read(8)) for _ in range(signals))
-
-
-def is_whole(path: Path) -> bool:
-    with path.open("rb") as file, suppress(ValueError):
-        header_bytes, record_bytes = _layout(file)
-        file.seek(_COUNT_AT)
-        return header_bytes + int(file.read(8)) * record_bytes == path.stat().st_size
-    return False
-
-
-def repair(path: Path) -> int:
-    """Cuts one of these files to its whole records after a crash. Returns their number."""
-    with path.open("r+b") as file:
-        try:
-            header_bytes, record_bytes = _layout(file)
-        except ValueError:  # the header never reached the disk
-            return int(file.seek(0, os.SEEK_END) > _LONGEST_HEADER)
-        records = max(file.seek(0, os.SEEK_END) - header_bytes, 0) // record_bytes
-        # After a power cut a file can be longer than what was written, and end in zeros.
-        while records:
-            file.seek(header_bytes + records * record_bytes - 3 * _ANNOTATION_SAMPLES)
-            if file.read(1) == b"+":
-                break
-            records -= 1
-        file.truncate(header_bytes + records * record_bytes)
-        os.pwrite(file.fileno(), _fields(8, records), _COUNT_AT)
-        os.fsync(file.fileno())
-    return records

@@ -11,8 +11,8 @@ from device.request import analyze_stored
 from device.screens.views import Busy, Fault, Notice, Outcome, Ready, View, short_id
 from device.service import menu, selftest
 from device.service.stick import StickDesk
-from device.store.folder import COMPLETE, RECORDING
 from device.store.store import Store, exam_bytes
+from device.store.stored import COMPLETE, RECORDING
 from hal import power
 from hal.buttons import Button
 from hal.errors import HardwareError

@@ -6,8 +6,8 @@ from enum import StrEnum
 
 from device.exam.panel import Panel
 from device.screens.views import DateEntry, Earlier, Menu, Notice
-from device.store.folder import Folder
 from device.store.result_json import result_to_show
+from device.store.stored import Folder
 from hal.buttons import Button
 from hal.clock import Clock
 

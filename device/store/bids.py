@@ -11,7 +11,8 @@ from device.formats.correction import Correction
 from device.formats.opening import open_source
 from device.formats.reader import Reading
 from device.settings import on_the_box
-from device.store.folder import ExamFolder, Folder
+from device.store.folder import ExamFolder
+from device.store.stored import Folder
 from stim.visual import RATES_HZ
 
 _DESCRIPTION = {

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from device.files import sync_folder, write_whole
 from device.store.checksums import SUMS, checksums, open_plain
-from device.store.folder import MANIFEST, Folder
 from device.store.store import Store
+from device.store.stored import MANIFEST, Folder
 from device.store.summary import summary_csv
 from hal.errors import HardwareError
 from hal.usb import Medium

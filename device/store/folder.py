@@ -2,104 +2,44 @@
 
 from __future__ import annotations
 
-import json
 import logging
-import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, replace
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from device import __version__
-from device.errors import InputError
 from device.files import to_json, write_whole
-from device.formats.bdf_writer import is_whole, repair
+from device.formats.bdf_records import repair
 from device.formats.opening import open_source
 from device.formats.reader import Options, Reading
 from device.report.about import About
 from device.settings import Settings
-from device.store.checksums import SUMS
-from device.store.results import RESULT, save_report, save_result
+from device.store.results import save_report, save_result
+from device.store.stored import (
+    COMPLETE,
+    FORMAT,
+    INTERRUPTED,
+    MANIFEST,
+    RECORDING,
+    Folder,
+    read_manifest,
+)
 from dsp import Recording, profiles
 from dsp.criteria import Criteria
 from dsp.head import HEADS
-from dsp.results import CONTROL, ExamResult, Verdict
+from dsp.results import CONTROL, ExamResult
 from hal.clock import Clock
 
-FORMAT = 1
-_FAT_NAME = re.compile(r"\w[\w .-]*\w", re.ASCII)
-MANIFEST = "exam.json"
-RECORDING, COMPLETE, INTERRUPTED, DAMAGED = "recording", "complete", "interrupted", "damaged"
 CANCELLED, ABANDONED = "cancelled", "abandoned"  # as COMPLETE, these say how the runs ended
 _INTERRUPTIONS = {CANCELLED: " by holding stop", ABANDONED: ", as nobody answered a prompt"}
-_REQUIRED = {"id": str, "state": str, "started": str, "operator": str, "warnings": list}
-_OPTIONAL = {"order": list, "sizes": dict, "contact": dict, "recoveries": int}
-_ALWAYS_WRITTEN = (RESULT, "result.png", "channels.csv", "parcels.csv")
 _SIMULATED = "This exam is simulated: no baby was recorded"
 
 
-class Folder:
-    """What any folder among the exams can tell. One with no readable manifest is only this."""
-
-    def __init__(self, path: Path, damage: str | None = None) -> None:
-        self.path, self.id, self._damage = path, path.name, damage
-        self.manifest: dict[str, Any] = {}
-
-    @property
-    def damage(self) -> str | None:
-        """What is wrong with its files, if anything."""
-        return self._damage
-
-    @property
-    def state(self) -> str:
-        return str(self.manifest.get("state", DAMAGED))
-
-    @property
-    def label(self) -> str | None:
-        return str(self.manifest.get("label") or "") or None
-
-    def stored_result(self) -> dict[str, Any]:
-        """Empty where there is none that can be read."""
-        with suppress(OSError, ValueError, RecursionError, KeyError, TypeError, AttributeError):
-            result = json.loads((self.path / RESULT).read_bytes())
-            if all(Verdict(each["verdict"]) for each in (result, *result["runs"].values())):
-                return dict(result)
-        return {}
-
-    def files(self) -> list[str]:
-        """The plain files whose names any stick can hold."""
-        paths = (path for path in self.path.iterdir() if path.is_file() and not path.is_symlink())
-        return sorted(
-            path.name for path in paths if _FAT_NAME.fullmatch(path.name) and path.name != SUMS
-        )
-
-
 class ExamFolder(Folder):
-    def __init__(self, path: Path, damage: str | None = None) -> None:
-        super().__init__(path, damage)
-        try:
-            self.manifest = json.loads((path / MANIFEST).read_bytes())
-            is_later = self.manifest["format"] > FORMAT
-            if not is_later:
-                self._interpret()
-        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError(
-                f"{path} has no readable {MANIFEST}. Name its runs with --right and --left."
-            ) from error
-        if is_later:
-            raise InputError(f"A later release stored {path}. Upgrade ckcbox to open it.")
-
-    def _interpret(self) -> None:
-        manifest = self.manifest
-        if not all(isinstance(manifest[key], kind) for key, kind in _REQUIRED.items()):
-            raise TypeError
-        if not all(isinstance(manifest.get(key, kind()), kind) for key, kind in _OPTIONAL.items()):
-            raise TypeError
-        if manifest["state"] not in (RECORDING, COMPLETE, INTERRUPTED):
-            raise ValueError
-        self.id, settings = manifest["id"], manifest["settings"]
+    def __init__(self, path: Path, fault: str | None = None) -> None:
+        super().__init__(path, manifest := read_manifest(path), fault)
+        settings = manifest["settings"]
         profile = settings["exam"].get("profile", profiles.DEFAULT)
         head = profiles.head_for(profile, manifest.get("head", HEADS[0]))  # 0.1.0 had only that
         self.planned_runs = profiles.named(profile).runs
@@ -133,24 +73,6 @@ class ExamFolder(Folder):
         }
         write_whole(path / MANIFEST, to_json(manifest).encode())
         return cls(path)
-
-    @property
-    def damage(self) -> str | None:
-        if self._damage or self.state == RECORDING:
-            return self._damage
-        sizes = self.manifest.get("sizes", {})
-        if self.state == COMPLETE and not sizes:  # release 0.1.0 noted none
-            runs = (f"{name}.bdf" for name in self.stored_result().get("runs", ()))
-            sizes = dict.fromkeys([*_ALWAYS_WRITTEN, *runs])
-        for name in {*sizes, *self.files()} - {MANIFEST}:
-            if not (path := self.path / name).is_file():
-                return f"{name} is missing"
-            cut = path.suffix == ".bdf" and sizes.get(name) is None and not is_whole(path)
-            if cut or sizes.get(name) not in (None, path.stat().st_size):
-                return f"{name} has been cut short or changed"
-        if self.manifest.get("verdict") and not self.stored_result():
-            return f"{RESULT} cannot be read"
-        return None
 
     @property
     def about(self) -> About:

@@ -11,10 +11,10 @@ from device.report.about import About
 from device.screens.render import render
 from device.screens.views import Outcome
 from device.store.result_json import result_to_dict
+from device.store.stored import RESULT
 from dsp.head import montage
 from dsp.results import CONTROL, ChannelResult, ExamResult, Network, ParcelResult
 
-RESULT = "result.json"
 REPORT = "report.pdf"
 
 

@@ -1,27 +1,24 @@
 """All of a box's exams. Nothing here deletes a recording, except `remove_exported`."""
 
-import fcntl
 import json
 import logging
 import re
 import secrets
 import shutil
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
-from device.errors import InputError
 from device.files import sync_folder, to_json, write_whole
 from device.settings import Settings, on_the_box
 from device.store.checksums import checksums
-from device.store.folder import MANIFEST, RECORDING, ExamFolder, Folder
+from device.store.folder import ExamFolder
+from device.store.shelf import Shelf, exam_number
+from device.store.stored import RECORDING, Folder
 from dsp.results import ExamResult
 from hal.clock import Clock
 from hal.errors import HardwareError
 
 _RESERVE_BYTES = 50_000_000
-_EXAM_ID = re.compile(r"(\d{5,})-[0-9a-f]{6}")
 _DATE_WARNING = "The box's clock was not set, so the date and time may be wrong"
 _MOST_RECOVERIES = 3
 Analyse = Callable[[ExamFolder], ExamResult]
@@ -35,16 +32,9 @@ def exam_bytes(settings: Settings, fs: int) -> int:
     return round(2 * len(runs) * (settings.exam.run_seconds + 5) * per_second)
 
 
-def _number(path: Path) -> int:
-    return int(match[1]) if (match := _EXAM_ID.fullmatch(path.name)) else 0
-
-
 def _opened(path: Path) -> Folder:
-    try:
-        exam = ExamFolder(path)
-    except InputError as error:
-        return Folder(path, f"{MANIFEST} cannot be read" if error.__cause__ else str(error))
-    return exam if exam.id == path.name else ExamFolder(path, f"it was renamed to {path.name}")
+    found = Folder.found_at(path)
+    return ExamFolder(path, found.fault) if found.manifest else found
 
 
 def _analysed(exam: ExamFolder, analyse: Analyse) -> ExamResult | None:
@@ -57,46 +47,10 @@ def _analysed(exam: ExamFolder, analyse: Analyse) -> ExamResult | None:
         return None
 
 
-class Store:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._exams, self._receipts = path / "exams", path / "exported"
-
-    def require_existing(self) -> None:
-        if not self.path.is_dir():
-            raise InputError(f"There is no folder {self.path}. Give the box's folder with --data.")
-
-    @contextmanager
-    def lock(self, name: str, wait_s: float = 0) -> Iterator[bool]:
-        """Whether this process got it. The service holds `service` for as long as it runs."""
-        path = self.path / f"{name}.lock"
-        with path.open("r" if path.exists() else "a") as file:
-            for attempt in range(round(wait_s / 0.05), -1, -1):
-                try:
-                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    if attempt:
-                        time.sleep(0.05)
-                else:
-                    yield True
-                    return
-            yield False
-
-    def service_is_running(self) -> bool:
-        if not (self.path / "service.lock").exists():
-            return False
-        with self.lock("service") as free:
-            return not free
-
-    def _paths(self) -> list[Path]:
-        """Oldest first, after any that were renamed."""
-        paths = self._exams.iterdir() if self._exams.is_dir() else ()
-        found = [path for path in paths if path.is_dir() and not path.name.startswith(".")]
-        return sorted(found, key=lambda path: (_number(path), path.name))
-
+class Store(Shelf):
     def exams(self) -> list[Folder]:
         """Every one, however damaged."""
-        return [_opened(path) for path in self._paths()]
+        return [_opened(path) for path in self.paths()]
 
     def ended(self) -> list[Folder]:
         return [exam for exam in self.exams() if exam.state != RECORDING]
@@ -135,7 +89,7 @@ class Store:
     def new_exam(self, settings: Settings, clock: Clock, simulated: bool) -> ExamFolder:
         """A counter orders the ids, whatever the date; a random part keeps boxes apart."""
         box_id, number, last_started = self._identity()
-        number = 1 + max([number, *map(_number, self._paths())])
+        number = 1 + max([number, *map(exam_number, self.paths())])
         started = clock.date().isoformat(timespec="seconds")
         self._save_identity(box_id, number, started)
         warnings = [] if clock.date_is_set() and started >= last_started else [_DATE_WARNING]
@@ -167,12 +121,6 @@ class Store:
     def record_export(self, exam: Folder, verified_sums: str) -> None:
         self._receipts.mkdir(exist_ok=True)
         write_whole(self._receipts / exam.path.name, verified_sums.encode())
-
-    def is_exported(self, exam: Path) -> bool:
-        return (self._receipts / exam.name).exists()
-
-    def not_exported(self) -> list[Path]:
-        return [path for path in self._paths() if not self.is_exported(path)]
 
     def removable(self) -> list[Folder]:
         """Whole exams that are, byte for byte, what was read back from a stick."""

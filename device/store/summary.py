@@ -6,8 +6,7 @@ from typing import Any
 
 from device.files import to_csv
 from device.store.checksums import SUMS, open_plain
-from device.store.folder import MANIFEST
-from device.store.results import RESULT
+from device.store.stored import MANIFEST, RESULT
 from dsp.results import ROLES
 
 _MEASURES = ("verdict", "ckc", "si", "peak_channel", "seconds_to_verdict")

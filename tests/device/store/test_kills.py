@@ -13,7 +13,7 @@ from collections import Counter
 import pyedflib
 import pytest
 
-from device.formats.bdf_writer import repair
+from device.formats.bdf_records import repair
 from device.screens import views
 from device.store.export import Export
 from device.store.store import Store
