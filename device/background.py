@@ -1,4 +1,4 @@
-"""A thread on which an exam's slow figures are worked out, while its next run is taken."""
+"""A thread on which slow work is done in order, while the next run or exam is taken."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -12,9 +12,11 @@ class Background:
         self._jobs: list[Future[None]] = []
 
     def workspace(self, *, for_report: bool = True) -> Workspace:
-        return Workspace(later=self._submit, new_table=scratch.new_table, for_report=for_report)
+        return Workspace(later=self.submit, new_table=scratch.new_table, for_report=for_report)
 
-    def _submit(self, work: Work) -> None:
+    def submit(self, work: Work) -> None:
+        while self._jobs and self._jobs[0].done() and not self._jobs[0].exception():
+            del self._jobs[0]
         self._jobs.append(self._worker.submit(work))
 
     def wait(self, but: int = 0) -> None:

@@ -31,7 +31,7 @@ class Bedside:
     def power_off(self):
         self.switched_off = True
 
-    def play(self, script):
+    def play(self, script, **service):
         """`script` is a generator, resumed at every turn of the exam loop."""
         failures = []
 
@@ -46,7 +46,7 @@ class Bedside:
 
         self.box.panel.on_tick.append(turn)
         with closing(self.box), suppress(ScriptEnded):
-            Service(self.box, self.store, FolderUsb(self.stick), self.power_off).run()
+            Service(self.box, self.store, FolderUsb(self.stick), self.power_off, **service).run()
         if failures:
             raise failures[0]
 

@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 
 from device import memory
+from device.background import Background
 from device.cli.signals import signals_interrupt
 from device.errors import InputError
 from device.exam.label import Label
@@ -46,6 +47,8 @@ def run(args: Namespace) -> None:
         box, panel = parts.box, parts.box.panel
         stack.callback(box.close)
 
+        stack.callback((saving := Background()).close)
+
         # People and systemd live in real time, however fast a simulated exam runs.
         real_time = SystemClock()
         stack.callback(Blinker(box.led, panel, real_time).close)
@@ -67,7 +70,9 @@ def run(args: Namespace) -> None:
         stack.callback(notifier.send, "STOPPING=1")
         stack.callback(box.stimulator.close)  # the first thing to happen on the way out
         panel.on_tick.append(tell)
-        Service(box, store, parts.usb, parts.power_off, label_simulated=args.sim).run()
+        Service(
+            box, store, parts.usb, parts.power_off, label_simulated=args.sim, later=saving.submit
+        ).run()
 
 
 def _scanned(label: Label, text: str) -> None:

@@ -21,17 +21,21 @@ class _LeftError(Exception):
 
 def run_exam(box: Box, folder: ExamFolder) -> Outcome | None:
     """Returns once the exam is stored; None where nothing was recorded."""
-    if isinstance(checked := box.panel.view, Contact):  # the electrode check has just ended
-        folder.note(contact=checked.good)
-    if (result := _take_runs(box, folder)) is None:
+    if (result := take_exam(box, folder)) is None:
         return None
     box.panel.show(Outcome(folder.id, result, stored=False))
+    return store_exam(folder, result)
+
+
+def store_exam(folder: ExamFolder, result: ExamResult) -> Outcome:
     folder.close(result)
     return Outcome(folder.id, result, interrupted=folder.state != COMPLETE)
 
 
-def _take_runs(box: Box, folder: ExamFolder) -> ExamResult | None:
+def take_exam(box: Box, folder: ExamFolder) -> ExamResult | None:
     """The analysis ends with this, and leaves its memory to the report."""
+    if isinstance(checked := box.panel.view, Contact):  # the electrode check has just ended
+        folder.note(contact=checked.good)
     with closing(LiveAnalysis(box.settings)) as analysis:
         with box.panel.label.serving(folder):
             folder.note(ended=_Steps(box, folder, analysis).take_all())

@@ -9,6 +9,7 @@ from device.screens.canvas import (
     BLUE,
     GREEN,
     GREY,
+    MARGIN,
     RED,
     WHITE,
     Canvas,
@@ -64,6 +65,10 @@ def render(view: views.View, size: tuple[int, int] = SQUARE, caption: str = "") 
             draw_outcome(canvas, view.result, view.exam_id, view.result.label)
             if view.stored:
                 canvas.footer("To stick" if view.start_copies else "New exam", "Clear")
+            elif view.next_can_start:
+                canvas.footer("New exam")
+                corner = canvas.width - MARGIN, canvas.height - BAR / 2
+                canvas.text(corner, "Saving", 21, AMBER, align="r")
             else:
                 canvas.footer()
                 canvas.text(

@@ -87,6 +87,7 @@ class Outcome:
     stored: bool = True  # until then, SI may be still to come
     interrupted: bool = False
     start_copies: bool = False  # to a stick that is in
+    next_can_start: bool = False  # though this one is not yet stored
 
     @property
     def state(self) -> str:

@@ -6,13 +6,15 @@ from dataclasses import replace
 
 from device.exam.box import Box
 from device.exam.contact import check_electrodes
-from device.exam.machine import run_exam
+from device.exam.machine import take_exam
 from device.request import analyze_stored
 from device.screens.views import Busy, Fault, Notice, Outcome, Ready, View, short_id
 from device.service import menu, selftest
+from device.service.saver import Saver, fault_of
 from device.service.stick import StickDesk
 from device.store.store import Store, exam_bytes
 from device.store.stored import COMPLETE, RECORDING
+from dsp.workspace import Work
 from hal import power
 from hal.buttons import Button
 from hal.errors import HardwareError
@@ -32,7 +34,10 @@ class Service:
         power_off: Callable[[], None] = power.end_process,
         *,
         label_simulated: bool = False,
+        later: Callable[[Work], None] = lambda work: work(),
     ) -> None:
+        """`later` is handed the storing of each exam."""
+        self._saver = Saver(later)
         self._box, self._panel, self._store = box, box.panel, store
         self._stick, self._power_off = StickDesk(box.panel, store, usb), power_off
         self._label_simulated, self._tested = label_simulated, False
@@ -147,9 +152,26 @@ class Service:
     def _exam(self) -> View:
         """On a signal the exam is left as a kill leaves it, for the next start to finish."""
         shown = self._try_exam()
-        if not isinstance(shown, Outcome):
-            self._store.close_unfinished(analyze_stored)
-        return shown or self._ready()
+        while self._starts_while_saving(shown):
+            shown = self._try_exam()
+        ending = self._saver.take_ending()
+        if isinstance(shown, Outcome) and isinstance(ending, Outcome):
+            return replace(ending, start_copies=self._stick.is_in())  # the result comes first
+        self._store.close_unfinished(analyze_stored)
+        return ending if isinstance(ending, Fault) else shown or self._ready()
+
+    def _starts_while_saving(self, shown: View | None) -> bool:
+        """Waits until all is stored, or start is pressed. With a stick in, start would copy."""
+        while self._saver.is_busy:
+            if isinstance(shown, Outcome):
+                view = replace(shown, next_can_start=not self._stick.is_in())
+                self._panel.show(view, forget_presses=view != self._panel.view)
+                if self._panel.tick() == Button.START and view.next_can_start:
+                    return True
+            else:
+                self._panel.show(Busy("Saving"))
+                self._panel.tick()
+        return False
 
     def _try_exam(self) -> View | None:
         box = self._box
@@ -158,17 +180,17 @@ class Service:
             if not check_electrodes(box):
                 return None
             folder = self._store.new_exam(box.settings, box.clock, self._label_simulated)
-            if outcome := run_exam(box, folder):  # the result comes before a stick that is in
-                return replace(outcome, start_copies=self._stick.is_in())
+            if result := take_exam(box, folder):
+                self._panel.show(shown := Outcome(folder.id, result, stored=False))
+                self._saver.begin(folder, result)
+                return shown
         except HardwareError as error:
             box.amplifier.close()
             return Fault(error.cause, error.remedy, "Cancel")
         except Exception as error:
             log.exception("The exam failed")
             box.amplifier.close()
-            if isinstance(error, OSError):
-                return Fault("Cannot save", "the memory card is full or failing", "Cancel")
-            return Fault("Software error", "the raw data are kept; tell the engineer", "Cancel")
+            return fault_of(error)
         finally:
             box.stimulator.close()
         return None

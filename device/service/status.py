@@ -28,7 +28,7 @@ def describe(view: views.View) -> str:
         case views.Running():
             return f"Recording: {view.run}" + (f". {view.advice}" if view.advice else "")
         case views.Outcome(stored=False):
-            return "Saving"
+            return "Saving. Start begins the next exam" if view.next_can_start else "Saving"
         case views.Outcome():
             ended = " (interrupted)" if view.interrupted else ""
             offer = ". Start copies it to the stick" if view.start_copies else ""

@@ -1,0 +1,51 @@
+"""Stores each exam's result and report, while the box is free for the next."""
+
+import logging
+from collections.abc import Callable
+from threading import Event
+
+from device.exam.machine import store_exam
+from device.screens.views import Fault, Outcome
+from device.store.folder import ExamFolder
+from dsp.results import ExamResult
+from dsp.workspace import Work
+
+log = logging.getLogger(__name__)
+
+
+def fault_of(error: Exception) -> Fault:
+    if isinstance(error, OSError):
+        return Fault("Cannot save", "the memory card is full or failing", "Cancel")
+    return Fault("Software error", "the raw data are kept; tell the engineer", "Cancel")
+
+
+class Saver:
+    """`later` must see its work done in order. An exam is `recording` until it is stored."""
+
+    def __init__(self, later: Callable[[Work], None]) -> None:
+        self._later, self._done = later, Event()
+        self._ending: Outcome | Fault | None = None
+        self._done.set()
+
+    @property
+    def is_busy(self) -> bool:
+        return not self._done.is_set()
+
+    def begin(self, folder: ExamFolder, result: ExamResult) -> None:
+        done = self._done = Event()
+
+        def work() -> None:
+            try:
+                outcome = store_exam(folder, result)
+                self._ending = self._ending if isinstance(self._ending, Fault) else outcome
+            except Exception as error:
+                log.exception("Cannot store the exam %s", folder.id)
+                self._ending = fault_of(error)
+            done.set()
+
+        self._later(work)
+
+    def take_ending(self) -> Outcome | Fault | None:
+        """Once it is not busy: the latest exam as stored, or why one could not be."""
+        ending, self._ending = self._ending, None
+        return ending
