@@ -19,6 +19,7 @@ from device.service.selftest import (
     Finding,
     attempt,
     check_box,
+    check_kernel,
     check_operator,
     check_storage,
     learn,
@@ -42,7 +43,8 @@ def run(args: Namespace) -> None:
     nearest = next(path for path in (data, *data.resolve().parents) if path.is_dir())
     findings = [
         check_storage(Store(nearest), exam_bytes(settings, _USUAL_FS)),
-        check_operator(settings.amplifier.cap),
+        check_operator(settings),
+        check_kernel(),
     ]
     with tempfile.TemporaryDirectory() as scratch, signals_interrupt():
         learn_to = None

@@ -92,7 +92,7 @@ class Service:
 
     def _self_test(self) -> View:
         findings = [selftest.check_storage(self._store, self._exam_bytes())]
-        findings += [selftest.check_operator(self._box.settings.amplifier.cap)]
+        findings += [selftest.check_operator(self._box.settings)]
         findings += selftest.check_box(self._box)
         failed = next((finding for finding in findings if not finding.ok), None)
         self._tested = failed is None

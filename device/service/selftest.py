@@ -8,8 +8,9 @@ from pathlib import Path
 from device.exam.box import Box
 from device.exam.monitor_lines import NO_PHOTODIODE
 from device.files import to_json, write_whole
+from device.settings import Settings
 from device.store.store import Store
-from dsp.head.operator import operator_for
+from dsp.networks import pte
 from hal.amplifier import ANALOG_COUNTS, collect
 from hal.errors import HardwareError
 from stim.guard import PressureGuard
@@ -54,9 +55,15 @@ def check_storage(store: Store, box_bytes: int) -> Finding:
     return attempt("storage", lambda: f"room for {store.require_room(box_bytes)} exams")
 
 
-def check_operator(cap: tuple[str, ...]) -> Finding:
+def check_kernel() -> Finding:
+    """The results are the same without it, so its lack stops nothing."""
+    slow = "warning: not built, so SI is slower. Install gcc and python3-dev, then ckcbox again"
+    return Finding("dPTE", True, "the C kernel is built" if pte.kernel() else slow)
+
+
+def check_operator(settings: Settings) -> Finding:
     try:
-        return Finding("operator", True, operator_for(cap).name)
+        return Finding("operator", True, settings.operator.name)
     except (OSError, ValueError):
         return Finding("operator", False, "The head model is damaged", "install ckcbox again")
 

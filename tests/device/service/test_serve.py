@@ -116,3 +116,13 @@ def test_selftest_reports_each_part(ckcbox, tmp_path, monkeypatch):
     code, out, _ = ckcbox.run("selftest", *options)
     assert (code, out.count("FIX")) == (3, 2)
     assert "No dongle" in out
+
+
+def test_selftest_names_the_profiles_head_and_warns_without_the_kernel(
+    ckcbox, tmp_path, monkeypatch
+):
+    (tmp_path / "box.toml").write_text("[exam]\nprofile = 'adult'\n")
+    monkeypatch.setattr("dsp.networks.pte.kernel", lambda: None)
+    said = ckcbox.text("selftest", "--sim", "--data", tmp_path, "--config", tmp_path / "box.toml")
+    assert "adult-17" in said
+    assert "warning: not built" in said
