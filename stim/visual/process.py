@@ -64,13 +64,14 @@ class ProcessPlayer:
     def poll(self) -> list[Shown | End]:
         if self._heard_s is None:
             return []
+        has_died = self._child is None or self._child.poll() is not None  # before its last words
         events: list[Shown | End] = [
             Shown(**fields) if kind == "shown" else End(**fields)
             for kind, fields in self._receive(0)
         ]
         if events:
             self._heard_s = None if isinstance(events[-1], End) else time.monotonic()
-        elif time.monotonic() > self._heard_s + _SILENCE_S:
+        elif has_died or time.monotonic() > self._heard_s + _SILENCE_S:
             self.close()
             return [End(*_LOST)]
         return events

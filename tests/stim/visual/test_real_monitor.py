@@ -1,5 +1,6 @@
 """The real SDL path, on Xvfb. That has no vsync, so the child's clock counts its flips."""
 
+import math
 import os
 import shutil
 import signal
@@ -11,6 +12,7 @@ import pytest
 
 from hal.errors import HardwareError
 from stim.events import End, Shown
+from stim.visual import process
 from stim.visual.director import Programme
 from stim.visual.geometry import Geometry
 from stim.visual.process import ProcessPlayer
@@ -64,8 +66,9 @@ def monitor(xvfb, tmp_path, monkeypatch):
     return plug_in
 
 
-def test_the_pattern_reaches_the_screen_and_stop_blanks_it(monitor):
+def test_the_pattern_reaches_the_screen_and_stop_blanks_it(monitor, monkeypatch):
     screen, events = monitor(), []
+    monkeypatch.setattr(process, "_SILENCE_S", math.inf)  # a death needs no waiting for
 
     def heard(kind):
         events.extend(player.poll())
@@ -94,6 +97,19 @@ def test_the_pattern_reaches_the_screen_and_stop_blanks_it(monitor):
         os.kill(player._child.pid, signal.SIGKILL)
         until(lambda: heard(End))
         assert events[-1].cause == "The monitor has stopped"
+
+
+def test_a_frozen_player_is_killed(monitor, monkeypatch):
+    monitor()
+    monkeypatch.setattr(process, "_SILENCE_S", 0.05)
+    monkeypatch.setattr(process, "_EXIT_S", 0.05)
+    with closing(ProcessPlayer(17, 59)) as player:
+        player.open()
+        child = player._child
+        child.send_signal(signal.SIGSTOP)
+        player.start(Programme("form", 50_000, 3), attract=False)
+        until(lambda: End("The monitor has stopped", "check its cable and power") in player.poll())
+        assert child.returncode == -signal.SIGKILL
 
 
 def test_show_counts_its_frames_and_those_dropped(monitor, ckcbox):
