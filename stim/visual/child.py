@@ -49,9 +49,10 @@ class _Stage:
 
     def _obey(self, command: str, value: Any) -> None:
         if command == "start":
-            programme = Programme(**value)
+            programme = Programme(**value["programme"])
             Shot(self._geometry, programme.pattern).pixels()  # its tables take many frames' time
             self._director = Director(programme, self._geometry)
+            self._director.attract = value["attract"]
         elif command == "attract" and self._director:
             self._director.attract = value
         elif command == "light":

@@ -55,8 +55,7 @@ class ProcessPlayer:
     def start(self, programme: Programme, attract: bool) -> None:
         self._receive(0)  # of an earlier run
         self._heard_s = time.monotonic()
-        self._send("start", asdict(programme))
-        self.attract(attract)
+        self._send("start", {"programme": asdict(programme), "attract": attract})
 
     def attract(self, wanted: bool) -> None:
         self._send("attract", wanted)
