@@ -20,7 +20,7 @@ from device.store.folder import ExamFolder
 from dsp.verdict.engine import ResponseEngine
 from hal.clock import SimClock
 from tests.runs import make_run
-from tools.bench.analysis import CKCBOX, Row
+from tools.bench.measuring import CKCBOX, Row, target
 from tools.emulated_box import emulate_pi, emulated_cyton
 
 
@@ -31,7 +31,7 @@ def waits(folder: Path) -> Iterator[Row]:
         start_s = time.perf_counter()
         engine.feed(chunk, run.onsets_s[run.onsets_s // 1 == second])
         costs_s.append(time.perf_counter() - start_s)
-    yield (
+    yield Row(
         "A second's update, mean and worst",
         f"{1e3 * np.mean(costs_s):.1f} and {1e3 * max(costs_s):.0f} ms",
     )
@@ -50,7 +50,7 @@ def waits(folder: Path) -> Iterator[Row]:
     run_exam(box, ExamFolder.create(folder, "bench", box.settings, box.clock, simulated=True))
     last_s = drawn_s.pop("last sample")
     for name, at_s in (drawn_s | {"the stored report": time.perf_counter()}).items():
-        yield f"From the last sample to {name}", f"{at_s - last_s:.2f} s"
+        yield Row(f"From the last sample to {name}", f"{at_s - last_s:.2f} s")
 
 
 def _family(pid: int) -> list[int]:
@@ -63,8 +63,19 @@ def _cpu_s(pid: int) -> float:
     return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
+def _status_mb(pid: int, key: str) -> float:
+    return int(Path(f"/proc/{pid}/status").read_text().partition(f"{key}:")[2].split()[0]) / 1024
+
+
 def _peak_mb(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    return _status_mb(pid, "VmHWM")
+
+
+def _first_status(folder: Path) -> dict:
+    while True:
+        time.sleep(0.02)
+        with suppress(InputError):
+            return request(folder, "status")
 
 
 def real_time(folder: Path, seconds: float) -> Iterator[Row]:
@@ -77,12 +88,8 @@ def real_time(folder: Path, seconds: float) -> Iterator[Row]:
     command, start_s = [*CKCBOX, "serve", "--data", folder, "--config", config], time.monotonic()
     with closing(cyton), subprocess.Popen(command, stderr=subprocess.DEVNULL) as service:
         try:
-            status, peaks_mb, marks = None, {}, {}
-            while not status:
-                time.sleep(0.02)
-                with suppress(InputError):
-                    status = request(folder, "status")
-            yield (
+            status, peaks_mb, marks = _first_status(folder), {}, {}
+            yield Row(
                 "Start-up of the service, to its first screen",
                 f"{time.monotonic() - start_s:.1f} s",
             )
@@ -107,6 +114,38 @@ def real_time(folder: Path, seconds: float) -> Iterator[Row]:
         finally:
             service.terminate()
     wall_s, main_s, child_s = sum(np.subtract(run[-1], run[1]) for run in marks.values())
-    yield "Acquisition, analysis and drawing", f"{main_s / wall_s:.1%} of a core"
-    yield "The stimulator's process", f"{child_s / wall_s:.1%} of a core"
-    yield "Peak memory of all processes, with the report", f"{peak_mb:.0f} MB"
+    yield Row("Acquisition, analysis and drawing", f"{main_s / wall_s:.1%} of a core")
+    yield Row("The stimulator's process", f"{child_s / wall_s:.1%} of a core")
+    yield Row(
+        "Peak memory of all processes, with the report",
+        f"{peak_mb:.0f} MB",
+        target=target("200 MB", peak_mb < 200),
+    )
+
+
+def many_exams(folder: Path, count: int = 200) -> Iterator[Row]:
+    """`ckcbox serve --sim` as fast as it goes. The memory is read after each stored report."""
+    config = folder / "settings.toml"
+    config.write_text("exam.run_seconds = 40\n")
+    command = [*CKCBOX, "serve", "--sim", "--speed", "1000", "--data", folder, "--config", config]
+    quiet, sizes_mb = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}, {}
+    with subprocess.Popen(command, **quiet) as service:
+        try:
+            status = _first_status(folder)
+            while len(sizes_mb) < count:
+                assert status["state"] != "fault", status
+                if status["state"] == "done":
+                    sizes_mb[status["exam"]] = _status_mb(service.pid, "VmRSS")
+                time.sleep(0.02)
+                waits = status["state"] in ("idle", "waiting", "done")
+                status = request(folder, "start" if waits else "status")
+        finally:
+            service.terminate()
+    _, early_mb, *_, late_mb = np.median(np.array_split([*sizes_mb.values()], 10), axis=1)
+    yield Row(
+        f"Memory after the last tenth of {count} exams",
+        f"{late_mb:.0f} MB",
+        f"Second tenth: {early_mb:.0f} MB",
+        f"{late_mb / early_mb:.2f} times",
+        target("Within 2%", late_mb <= 1.02 * early_mb),
+    )

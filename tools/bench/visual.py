@@ -1,7 +1,4 @@
-"""The time to draw each visual stimulus at 1280 × 1024, against the time of a frame.
-
-python -m tools.bench.visual
-"""
+"""The time to draw each visual stimulus at 1280 × 1024, against the time of a frame."""
 
 import os
 import time
@@ -14,11 +11,12 @@ from stim.visual import FRAME_HZ, RATES_HZ
 from stim.visual.geometry import Geometry
 from stim.visual.patterns import PHASE_FRAMES
 from stim.visual.shots import ATTRACTOR, Shot
+from tools.bench.measuring import Row, target
 
 _PHASES = 40
 
 
-def frames() -> Iterator[tuple[str, ...]]:
+def frames() -> Iterator[Row]:
     """One core's time for the pixels and their copy to a 32-bit surface, as a window has.
 
     A phase's first frame is its slowest, so each place in the phase has a median of its own.
@@ -35,14 +33,10 @@ def frames() -> Iterator[tuple[str, ...]]:
             paint(window, Shot(geometry, content, frame).pixels())
             times_ms.append(1000 * (time.thread_time() - began_s))
         slowest_ms = np.median(np.reshape(times_ms, (_PHASES, -1)), axis=0).max()
-        yield (
+        yield Row(
             f"Drawing {content}, a phase's slowest frame",
             f"{slowest_ms:.2f} ms",
             f"{frame_ms:.1f} ms, one frame",
             f"{slowest_ms / frame_ms:.0%}",
+            target("20%", slowest_ms < frame_ms / 5),
         )
-
-
-if __name__ == "__main__":
-    for row in frames():
-        print(f"| {' | '.join(row)} |")
