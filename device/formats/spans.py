@@ -20,6 +20,7 @@ _RUN = re.compile(
 _BREAK_S = 5.0
 _SHORTEST_STRETCH = 16  # triggers
 _MARGIN_S = 2.0
+_SETTLING_S = 60.0  # after which the narrowest filter has forgotten where the data end
 
 
 def _words(text: str) -> str:
@@ -82,6 +83,14 @@ def describe(spans: Sequence[Span]) -> str:
     return ", ".join(f"{start:.0f}-{end:.0f} s" for start, end in spans[:8]) or "none"
 
 
+def _stimulated(span: Span, onsets_s: FloatArray) -> Span:
+    """A mark lasts until the next, which may come an hour after the run's last trigger."""
+    start_s, end_s = span
+    if not (stretches := trigger_stretches(onsets_s[(onsets_s >= start_s) & (onsets_s < end_s)])):
+        return span
+    return max(start_s, stretches[0][0] - _SETTLING_S), min(end_s, stretches[-1][1] + _SETTLING_S)
+
+
 def split_runs(source: Source, onsets_s: FloatArray, order: Sequence[str]) -> dict[str, Span]:
     if not order and (annotated := annotated_runs(source)):
         for name, spans in annotated.items():
@@ -90,7 +99,7 @@ def split_runs(source: Source, onsets_s: FloatArray, order: Sequence[str]) -> di
                     f"{name} is marked more than once ({describe(spans)}). "
                     f"Choose with --span {name}=START-END."
                 )
-        return {name: spans[0] for name, spans in annotated.items()}
+        return {name: _stimulated(spans[0], onsets_s) for name, spans in annotated.items()}
     for stretches in (trigger_stretches(onsets_s), trigger_stretches(onsets_s, source.gaps_s)):
         if order and len(stretches) == len(order):
             return dict(zip(order, stretches, strict=True))

@@ -10,6 +10,7 @@ import scipy
 
 from device.formats.opening import open_source
 from device.formats.reader import Options, Reading
+from device.formats.spans import split_runs
 from tests.runs import edf_signals, make_run
 
 STARTS_S = {"control": 0, "left": 42, "right": 84}
@@ -67,3 +68,13 @@ def test_no_whole_signal_is_held_in_memory(tmp_path):
     tracemalloc.stop()
     assert (run.trigger, len(run.onsets_s), run.duration_s) == ("Trigger", 106, 60)
     assert peak < 8 * samples
+
+
+def test_a_marked_run_ends_a_minute_after_its_triggers_and_not_at_the_next_mark(tmp_path):
+    marks = [edfio.EdfAnnotation(at, None, text) for at, text in ((0, "right"), (3000, "left"))]
+    signal = edfio.EdfSignal(np.zeros(7200), 1, label="C3")
+    edfio.Edf([signal], annotations=marks).write(tmp_path / "long.edf")
+    source, run_s = open_source(tmp_path / "long.edf"), np.arange(0, 240.1, 0.5)
+    onsets_s = np.r_[10 + run_s, 300 + run_s, 2000, 4000 + run_s]
+    assert split_runs(source, onsets_s, ()) == {"right": (0, 602), "left": (3938, 4302)}
+    assert split_runs(source, onsets_s[:0], ()) == {"right": (0, 3000), "left": (3000, 7200)}
