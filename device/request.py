@@ -69,7 +69,7 @@ class Request:
                 analysis = analysis or ExamAnalysis(
                     operator, self.chosen_criteria, self.options.profile, required, workspace
                 )
-                background.wait(but=1)
+                background.wait(but=2)  # the run before leaves two jobs
                 analysis.add(name, recording)
                 is_long = recording.eeg_uv.size > scratch.MOST_IN_MEMORY
                 del recording

@@ -8,8 +8,6 @@ from pathlib import Path
 
 from device.files import to_csv, to_json, write_whole
 from device.report.about import About
-from device.screens.render import render
-from device.screens.views import Outcome
 from device.store.result_json import result_to_dict
 from device.store.stored import RESULT
 from dsp.head import montage
@@ -19,6 +17,9 @@ REPORT = "report.pdf"
 
 
 def save_result(result: ExamResult, folder: Path, exam_id: str) -> None:
+    from device.screens.render import render  # an analysis that saves nothing draws nothing
+    from device.screens.views import Outcome
+
     write_whole(folder / RESULT, to_json(result_to_dict(result)).encode())
     picture = io.BytesIO()
     render(Outcome(exam_id, result)).save(picture, "PNG")

@@ -134,9 +134,14 @@ def _table() -> tuple[FloatArray, FloatArray]:
 def _log_i0(values: FloatArray) -> FloatArray:
     """Read from a table, to 1e-5: a look needs tens of thousands of them."""
     table, slopes = _table()
-    places = np.minimum(np.sqrt(values) * _TABLE_STEPS, len(table) - 2)
-    below = places.astype(np.intp)
-    return np.asarray(values + table[below] + slopes[below] * (places - below))
+    places = np.sqrt(values)
+    places *= _TABLE_STEPS
+    below = np.minimum(places, len(table) - 2, out=places).astype(np.intp)
+    places -= below
+    places *= slopes.take(below)
+    places += table.take(below)
+    places += values
+    return np.asarray(places)
 
 
 def _filters(

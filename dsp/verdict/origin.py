@@ -107,6 +107,7 @@ class _Scales:
         self._log_prior = np.log(np.outer(_RESPONSE_PRIOR, templates.prior))
         mean = pattern.mean * turn_to_real(pattern.mean_uv)
         self._mean = np.array([mean.real, mean.imag])
+        self._seen, self._match = (self._templates**2).sum(0), self._mean @ self._templates
 
     def __call__(self, mimic: Mimic) -> _Fit:
         parts = self._whitener @ mimic.parts
@@ -122,16 +123,17 @@ class _Scales:
         taken, mean, templates = ratios / (1 + ratios), self._mean @ axes, axes.T @ self._templates
         alone = (taken * mean**2 - np.log1p(ratios) / 2).sum((1, 2))
         alone += np.log(mimic.prior / len(sizes)) - (_PHASE_COST if mimic.in_phase else 0)
-        seen = ((self._templates**2).sum(0) - taken @ templates**2).clip(0)
-        match = self._mean @ self._templates - (taken * mean) @ templates
+        seen = np.maximum(self._seen - _mix(taken, templates**2), 0)
+        match = self._match - _mix(taken * mean, templates)
         hope = alone + (match**2 / (seen + 1e-9)).sum(1).max(1)
         kept = np.flatnonzero(hope > hope.max() - _NEGLIGIBLE)
         kept = kept[np.argsort(-hope[kept])[:6]]
 
         power = _RESPONSE_UV[:, None] ** 2  # a further index, before the template's
         spread = 1 + power * seen[kept, :, None]
-        added = (power * match[kept, :, None] ** 2 / spread - np.log(spread) / 2).sum(1)
-        both = alone[kept, None, None] + added + self._log_prior
+        heard = match[kept, :, None] ** 2 / spread
+        both = power * (heard[:, 0] + heard[:, 1]) - np.log(spread[:, 0] * spread[:, 1]) / 2
+        both += alone[kept, None, None] + self._log_prior
         both[mimic.least_response * sizes[kept, None] > _RESPONSE_UV] = _NEVER
         if mimic.kind == Kind.FOLLOWERS:
             alone = np.array([_NEVER])
@@ -140,8 +142,15 @@ class _Scales:
         return _Fit(mimic, _log_sum(alone), _log_sum(both), left)
 
 
+def _mix(weights: FloatArray, rows: FloatArray) -> FloatArray:
+    """As `weights @ rows`, in one product and not in one for each size."""
+    return np.asarray(np.dot(weights.reshape(-1, len(rows)), rows).reshape(*weights.shape[:2], -1))
+
+
 def _log_sum(logs: FloatArray) -> float:
-    return float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
+    """The terms that are left out add under 1e-13 together, and are slow to work out."""
+    top = logs.max()
+    return float(top + np.log(np.exp(logs[logs > top - 40] - top).sum()))
 
 
 def _lead_fits(weigh: _Scales, locked: Locked) -> list[_Fit]:
@@ -151,7 +160,7 @@ def _lead_fits(weigh: _Scales, locked: Locked) -> list[_Fit]:
     )
 
     def swaying(leads: tuple[str, ...], prior: float) -> Mimic:
-        parts = np.eye(len(locked.names))[:, np.isin(locked.names, leads)]
+        parts = np.eye(len(locked.names))[:, [name in leads for name in locked.names]]
         return Mimic(
             Kind.LEADS, prior, parts, leads, ECHO_SHARE if locked.other_area in leads else 0
         )
