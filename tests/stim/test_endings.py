@@ -22,6 +22,12 @@ from tests.waiting import until
 SLOW = "[stimulus]\nrate_hz = 0.5\nduty = 0.6\n"  # long inflations are easy to strike
 
 
+def hear_the_keyboard():
+    """A shell starts its background jobs deaf to these, and their children inherit that."""
+    for number in (signal.SIGINT, signal.SIGQUIT):
+        signal.signal(number, signal.SIG_DFL)
+
+
 def vented():
     return not any(pinfiles.level(pin) for pin in Wiring().pins)
 
@@ -40,6 +46,7 @@ def inflated(pi):
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
+            preexec_fn=hear_the_keyboard,
         )
         started.append(parent)
         until(lambda: pinfiles.level(Wiring.valve))
