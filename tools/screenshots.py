@@ -4,6 +4,9 @@ python -m tools.screenshots [--sheet FILE.png]
 """
 
 import argparse
+import subprocess
+import sys
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -102,6 +105,7 @@ def examples() -> dict[str, views.View]:
         "visual-unsure": _visual(orientation=seen, form=RunResult(reason=LOOKED_AWAY)),
         "pass": _outcome(right=passed, left=RunResult(**vars(passed) | {"ckc": 0.55, "si": 100})),
         "saving": replace(_outcome(right=passed, left=failed), stored=False),
+        "saving-next": replace(both, stored=False, next_can_start=True),
         "fail": _outcome(right=passed, left=failed),
         "inconclusive": _outcome(right=passed, left=unsure),
         "one-hand": replace(
@@ -125,6 +129,17 @@ def caption(name: str) -> str:
     return "Next: NEO-0417" if before else "Exam 12 · NEO-0417"
 
 
+def draw_the_demo() -> None:
+    """The README's pictures. They need pdftoppm, from poppler-utils."""
+    with tempfile.TemporaryDirectory() as folder:
+        exam = Path(folder) / "demo"
+        subprocess.run([sys.executable, "-m", "device", "demo", "--out", exam], check=True)
+        first_page = ["-png", "-singlefile", "-r", "90", exam / "report.pdf", exam / "report"]
+        subprocess.run(["pdftoppm", *first_page], check=True)
+        for name in ("result.png", "report.png"):
+            Image.open(exam / name).quantize(128).save(PICTURES / name, optimize=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sheet", type=Path)
@@ -134,6 +149,7 @@ def main() -> None:
         render(examples()[name], SQUARE, caption(name)).quantize(64).save(
             PICTURES / f"{name}.png", optimize=True
         )
+    draw_the_demo()
     if sheet_path:
         pictures = [
             render(view, size, caption(name))

@@ -118,7 +118,7 @@ def _cause_and_remedy(canvas: Canvas, cause: str, remedy: str, colour: Colour) -
 
 def _ready(canvas: Canvas, view: views.Ready) -> None:
     canvas.header("ckcbox", BLUE, "Research only")
-    canvas.text((canvas.middle, 86), "Ready", 60)
+    canvas.text((canvas.middle, 80 if view.news else 86), "Ready", 52 if view.news else 60)
     if view.news:
         canvas.paragraph(116, 160, view.news, 20, AMBER, bold=True)
     else:
