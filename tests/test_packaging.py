@@ -1,0 +1,52 @@
+"""What a user installs with pip, in a venv that has only the declared dependencies."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.conftest import ROOT
+
+HAS_KERNEL = "from dsp.networks import pte; print(pte.kernel() is not None)"
+
+
+def run(*command, cwd, **variables):
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
+    done = subprocess.run(
+        command, cwd=cwd, env=environment | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def repository(folder):
+    """Of the files as they are now, less what git ignores."""
+    for name in ("device", "dsp", "hal", "stim"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, folder)
+    git = "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for step in ("init", "add --all", "commit --no-gpg-sign --message=test", "clean -dfx"):
+        run(*git, *step.split(), cwd=folder)
+    return folder
+
+
+def test_a_wheel_and_a_git_url_run_the_demo_with_and_without_a_compiler(tmp_path):
+    source, programs = repository(tmp_path / "source"), tmp_path / "venv" / "bin"
+    run(sys.executable, "-m", "venv", programs.parent, cwd=tmp_path)
+    run(programs / "pip", "wheel", "--no-deps", source, cwd=tmp_path)
+    (wheel,), url = tmp_path.glob("ckcbox-*.whl"), f"git+{source.as_uri()}"
+    can_compile, printed = bool(shutil.which("cc")), set()
+    for what, compiler, has_kernel in (
+        (url, "false", False),
+        (url, "cc", can_compile),
+        (wheel, "false", can_compile),
+        (wheel, "cc", can_compile),
+    ):
+        run(programs / "pip", "install", "--no-compile", what, cwd=tmp_path, CC=compiler)
+        assert run(programs / "python", "-c", HAS_KERNEL, cwd=tmp_path) == f"{has_kernel}\n"
+        printed.add(run(programs / "ckcbox", "demo", "--out", "demo", cwd=tmp_path))
+        assert (tmp_path / "demo" / "report.pdf").read_bytes().startswith(b"%PDF")
+        run(programs / "pip", "uninstall", "--yes", "ckcbox", cwd=tmp_path)  # the libraries stay
+    (only,) = printed
+    assert only.startswith("Exam: PASS")
