@@ -25,7 +25,8 @@ if [ -z "$root" ]; then
     running* | waiting*) die "an exam or export is under way. Let it finish first." ;;
     esac
     apt-get update
-    apt-get install --yes python3-venv python3-rpi-lgpio python3-spidev polkitd
+    # The compiler is for the dPTE kernel. Without it pip says nothing, and SI takes longer.
+    apt-get install --yes python3-venv python3-rpi-lgpio python3-spidev polkitd gcc libc6-dev
     systemctl stop ckcbox 2>/dev/null || true
 fi
 
