@@ -1,0 +1,1 @@
+"""Programs that run inside the emulated Pi, as root, on its clock."""
