@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+VIRTUAL_PI_NEEDS := qemu-system-arm squashfs-tools device-tree-compiler kmod cpio \
+	dosfstools exfatprogs mtools fdisk debian-archive-keyring
 
-.PHONY: demo test lint bench operators
+.PHONY: demo test lint bench operators virtual-pi
 
 demo: .venv/.base
 	$(BIN)/ckcbox demo
@@ -20,6 +23,11 @@ bench: .venv/.bench
 
 operators: .venv/.head
 	$(BIN)/python -m tools.head_model
+
+virtual-pi: | $(BIN)/python
+	$(SUDO) apt-get update
+	$(SUDO) apt-get install --yes --no-install-recommends $(VIRTUAL_PI_NEEDS)
+	PATH="$$PATH:/usr/sbin" $(BIN)/python -m tools.virtual_pi
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
