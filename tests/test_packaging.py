@@ -36,7 +36,7 @@ def test_a_wheel_and_a_git_url_run_the_demo_with_and_without_a_compiler(tmp_path
     run(sys.executable, "-m", "venv", programs.parent, cwd=tmp_path)
     run(programs / "pip", "wheel", "--no-deps", source, cwd=tmp_path)
     (wheel,), url = tmp_path.glob("ckcbox-*.whl"), f"git+{source.as_uri()}"
-    can_compile, printed = bool(shutil.which("cc")), set()
+    can_compile, printed = bool(shutil.which("cc")), {}
     for what, compiler, has_kernel in (
         (url, "false", False),
         (url, "cc", can_compile),
@@ -45,8 +45,10 @@ def test_a_wheel_and_a_git_url_run_the_demo_with_and_without_a_compiler(tmp_path
     ):
         run(programs / "pip", "install", "--no-compile", what, cwd=tmp_path, CC=compiler)
         assert run(programs / "python", "-c", HAS_KERNEL, cwd=tmp_path) == f"{has_kernel}\n"
-        printed.add(run(programs / "ckcbox", "demo", "--out", "demo", cwd=tmp_path))
-        assert (tmp_path / "demo" / "report.pdf").read_bytes().startswith(b"%PDF")
+        (record,) = programs.parent.glob("lib/*/site-packages/ckcbox-*/RECORD")
+        if (checksums := record.read_text()) not in printed:  # else the very same files have run
+            printed[checksums] = run(programs / "ckcbox", "demo", "--out", "demo", cwd=tmp_path)
+            assert (tmp_path / "demo" / "report.pdf").read_bytes().startswith(b"%PDF")
         run(programs / "pip", "uninstall", "--yes", "ckcbox", cwd=tmp_path)  # the libraries stay
-    (only,) = printed
+    (only,) = set(printed.values())
     assert only.startswith("Exam: PASS")
