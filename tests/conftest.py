@@ -1,7 +1,9 @@
+import gc
 import json
 import os
 import sys
 from pathlib import Path
+from unittest import mock
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -74,7 +76,16 @@ def ckcbox(capsys):
     return Command(capsys)
 
 
+def blank_reports():
+    """For tests of other things: drawing a report takes longer than its exam."""
+    return mock.patch("device.report.document.exam_report", lambda *_: b"%PDF")
+
+
 @pytest.fixture
-def no_report(monkeypatch):
-    """For tests of other things: drawing it takes longer than the exam."""
-    monkeypatch.setattr("device.report.document.exam_report", lambda *_: b"%PDF")
+def no_report():
+    with blank_reports():
+        yield
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks through all the peers' libraries

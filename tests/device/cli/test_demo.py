@@ -34,6 +34,7 @@ def test_scenarios(ckcbox, tmp_path, short_runs, scenario, verdicts):
     assert [run["verdict"] for run in result["runs"].values()] == verdicts
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_recorded_background_is_used_and_a_second_demo_replaces_the_first(
     ckcbox, tmp_path, short_runs
 ):

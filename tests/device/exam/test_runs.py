@@ -171,6 +171,7 @@ def test_software_markers_find_the_response_and_are_declared(tmp_path):
 
 
 @pytest.mark.parametrize("board", ["daisy", "cyton"])
+@pytest.mark.usefixtures("no_report")
 def test_a_real_time_exam_through_the_stimulator_process_and_brainflow(pi, tmp_path, board):
     settings = Settings(
         exam=ExamSettings(run_seconds=32),

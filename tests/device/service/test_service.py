@@ -81,6 +81,7 @@ def test_buttons_alone_lead_from_power_on_to_a_verified_export(tmp_path, screen)
     assert not screen or screen.broken or screen.pictures > 100
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_run_can_be_stopped_and_repeated_and_another_skipped(tmp_path):
     bed = Bedside(tmp_path, seconds=40)
 
@@ -108,6 +109,7 @@ def test_a_run_can_be_stopped_and_repeated_and_another_skipped(tmp_path):
     assert {"right.bdf", "right-attempt-1.bdf", "right-attempt-1-edges.csv"} <= set(exam.files())
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_quick_exam_ends_each_run_at_its_verdict(tmp_path, ckcbox):
     bed = Bedside(tmp_path, scenario="one-sided", exam=ExamSettings(protocol="quick"))
 
@@ -127,6 +129,7 @@ def test_a_quick_exam_ends_each_run_at_its_verdict(tmp_path, ckcbox):
     assert pumped_s.max() < 200
 
 
+@pytest.mark.usefixtures("no_report")
 def test_it_recovers_from_faults_without_a_restart(tmp_path, monkeypatch):
     bed = Bedside(tmp_path, seconds=40)
     off = bed.box.amplifier.fault = HardwareError("Amplifier is off", "switch it on")
@@ -163,6 +166,7 @@ def test_it_recovers_from_faults_without_a_restart(tmp_path, monkeypatch):
     assert [exam.state for exam in bed.store.exams()] == ["interrupted", "complete"]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_with_too_little_space_no_exam_starts_and_nothing_is_deleted(tmp_path, monkeypatch):
     bed = Bedside(tmp_path, seconds=3)
 
@@ -179,6 +183,7 @@ def test_with_too_little_space_no_exam_starts_and_nothing_is_deleted(tmp_path, m
     assert [exam.state for exam in bed.store.exams()] == ["complete"]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_stick_pulled_while_copying_is_finished_when_it_comes_back(tmp_path):
     bed = Bedside(tmp_path, seconds=3)
 
@@ -202,6 +207,7 @@ def test_a_stick_pulled_while_copying_is_finished_when_it_comes_back(tmp_path):
     assert len(list(bed.stick.glob("*/*/SHA256SUMS"))) == 2
 
 
+@pytest.mark.usefixtures("no_report")
 def test_stored_runs_open_in_mne_and_pyedflib_at_full_resolution(tmp_path):
     bed = Bedside(tmp_path, seconds=6, pressure=PressureSettings(enabled=True))
 

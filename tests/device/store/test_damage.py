@@ -9,6 +9,7 @@ import pytest
 from device.cohort import work
 from device.screens import views
 from tests.bedside import Bedside
+from tests.conftest import blank_reports
 
 FILES = """exam.json control.bdf right.bdf left.bdf control-edges.csv right-edges.csv left-edges.csv
 result.json result.png report.pdf channels.csv parcels.csv""".split()
@@ -32,7 +33,8 @@ def two_exams(tmp_path_factory):
             ):
                 yield from bed.press("stop" if view.repeat_because else "start")
 
-    bed.play(script())
+    with blank_reports():
+        bed.play(script())
     assert bed.store.exams()[0].files() == sorted(FILES)
     return bed.store.path
 

@@ -12,6 +12,7 @@ from device.store import export
 from device.store.export import Export, ExportError
 from device.store.store import Store
 from tests.bedside import Bedside
+from tests.conftest import blank_reports
 
 
 def box_with_exams(folder, count):
@@ -22,7 +23,8 @@ def box_with_exams(folder, count):
         for _ in range(count):
             yield from bed.exam()
 
-    bed.play(script())
+    with blank_reports():
+        bed.play(script())
     return bed.store
 
 

@@ -134,6 +134,7 @@ def test_kills_damage_no_finished_exam_and_leave_no_copy_that_only_looks_whole(
 
 
 @pytest.mark.parametrize("tail", [b"", b"half a record", bytes(20_000)])
+@pytest.mark.usefixtures("no_report")
 def test_a_run_cut_by_a_power_failure_is_repaired(tmp_path, tail):
     bed = Bedside(tmp_path, seconds=2)
 
