@@ -53,6 +53,7 @@ def keys_reach_no_login(pi: Machine) -> str:
 
 
 def power_off(pi: Machine) -> str:
-    pi.send(_in_the_sandbox("/usr/bin/systemctl poweroff") + "; sleep 120")
+    """The shutdown may cancel the very job that asked for it, so only the kernel's word counts."""
+    pi.send(f"({_in_the_sandbox('/usr/bin/systemctl poweroff')}) || true; sleep 120")
     pi.await_power_off()
     return "the kernel powered down"
