@@ -1,4 +1,4 @@
-"""Measures the verdict, and rewrites the tables of docs/validation.md. All take an hour of a core.
+"""Measures the verdict, and rewrites the tables of docs/validation.md. It takes two core-hours.
 
     python -m tools.validation REFERENCE_DIR [TABLE...]
 
