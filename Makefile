@@ -9,9 +9,8 @@ VIRTUAL_PI_NEEDS := qemu-system-arm squashfs-tools device-tree-compiler kmod cpi
 demo: .venv/.base
 	$(BIN)/ckcbox demo
 
-# Three workers keep two cores busy while the real-time tests wait.
 test: lint
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
