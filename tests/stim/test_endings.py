@@ -112,13 +112,16 @@ def test_a_fault_behind_the_spi_bytes(inflated, pi, fault, cause):
 
 
 @pytest.mark.parametrize(
-    ("limit", "value", "cause"),
-    [("INFLATION_LIMIT_S", 0.2, "inflated for too long"), ("_OVERRUN_S", -0.4, "went on too long")],
+    ("limit", "value", "seconds", "cause"),
+    [
+        ("INFLATION_LIMIT_S", 0.2, 10, "inflated for too long"),  # a late inflation is skipped
+        ("_OVERRUN_S", -0.4, 1.2, "went on too long"),
+    ],
 )
-def test_the_parent_enforces_the_time_limits_too(pi, monkeypatch, limit, value, cause):
+def test_the_parent_enforces_the_time_limits_too(pi, monkeypatch, limit, value, seconds, cause):
     monkeypatch.setattr(process, limit, value)  # so that a healthy child oversteps them
     stimulator = process.ProcessStimulator(RpiPins(), Wiring(), PressureSettings())
-    stimulator.start(make_schedule(1.2, rate_hz=0.5, duty=0.6))
+    stimulator.start(make_schedule(seconds, rate_hz=0.5, duty=0.6))
     (end,) = until(lambda: [event for event in stimulator.poll() if isinstance(event, End)])
     assert cause in end.cause
     assert [level for _, level in pinfiles.changes(Wiring.valve)] == [1, 0]
