@@ -6,6 +6,7 @@ afresh with the next block. Without pauses, it shows only if it drifts against t
 """
 
 from collections.abc import Sequence
+from math import ceil
 
 import numpy as np
 
@@ -90,8 +91,13 @@ def steady_peak(series: ComplexArray, epochs: Sequence[Epoch], harmonic: int) ->
     rate_hz = 1 / epochs[-1].period_s
     step_hz = 1 / (_PADDING * np.ptp(starts_s))
     frequencies_hz = np.arange((harmonic - 0.25) * rate_hz, (harmonic + 0.25) * rate_hz, step_hz)
-    turned_back = np.exp(-2j * np.pi * np.outer(frequencies_hz, starts_s))
-    return float(np.abs(turned_back @ series).max())
+    # A table of every frequency by every epoch would grow with the square of the run's length.
+    # Each frequency is a coarse one plus a fine one, so two small tables give the same sums.
+    fine_count = ceil(np.sqrt(len(frequencies_hz)))
+    coarse = np.exp(-2j * np.pi * np.outer(frequencies_hz[::fine_count], starts_s))
+    fine = np.exp(-2j * np.pi * np.outer(starts_s, step_hz * np.arange(fine_count)))
+    sums = ((coarse * series) @ fine).ravel()[: len(frequencies_hz)]
+    return float(np.abs(sums).max())
 
 
 def drifts(series: ComplexArray, epochs: Sequence[Epoch]) -> bool:
