@@ -75,10 +75,11 @@ def _unmarked_splices(signals: list[Signal], onsets_s: FloatArray, run: Span) ->
     for length in _lengths_that_triggers_repeat_at(onsets):
         first = int(onsets[0])
         folds = min(int((onsets[-1] - first) // length), _MOST_FOLDS)
-        rows = [signal.load(first, first + folds * length + 1) for signal in signals]
-        if folds < _FEWEST_FOLDS or any(len(row) <= folds * length for row in rows):
+        end = first + folds * length + 1
+        if folds < _FEWEST_FOLDS or any(signal.length < end for signal in signals):
             continue
-        place = _place_of_join(np.diff(rows).reshape(len(rows), folds, length))
+        scatter = np.array([_scatter(signal.load(first, end), folds) for signal in signals])
+        place = _place_of_join(scatter, folds)
         if place is not None:
             times_s = np.arange((first + place + 1) % length, run[1] * fs, length) / fs
             return np.asarray(times_s[times_s > run[0]])
@@ -100,15 +101,19 @@ def _lengths_that_triggers_repeat_at(onsets: FloatArray) -> list[int]:
     return sorted(filter(repeats, lengths))
 
 
-def _place_of_join(changes: FloatArray) -> int | None:
-    """The sample of a fold at which the EEG jumps, from its (signal, fold, sample) changes.
+def _scatter(samples: FloatArray, folds: int) -> FloatArray:
+    """For each sample of a fold, how much the change to the next one differs among the folds.
 
     The jump at a join differs from one fold to the next, because it links two unrelated moments.
     A response or a spike from the valve is the same each time, and goes with the median.
     """
-    folds = changes.shape[1]
-    deviations = np.abs(changes - np.median(changes, axis=1, keepdims=True))
-    scatter = np.sort(deviations, axis=1)[:, : round(0.8 * folds)].mean(1)
+    changes = np.diff(samples).reshape(folds, -1)
+    deviations = np.abs(changes - np.median(changes, axis=0))
+    return np.asarray(np.sort(deviations, axis=0)[: round(0.8 * folds)].mean(0))
+
+
+def _place_of_join(scatter: FloatArray, folds: int) -> int | None:
+    """The sample of a fold at which the EEG jumps, from its (signal, sample) scatter."""
     usual = scipy.ndimage.median_filter(scatter, (1, _NEIGHBOURHOOD), mode="wrap")
     live = usual.min(1) > 0
     if not live.any():

@@ -81,7 +81,7 @@ def narrow_band(eeg: FloatArray, fs: float, frequency: float) -> FloatArray:
 
     def fill(rows: slice) -> None:
         padded = np.pad(eeg[rows], ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
-        filtered[rows] = scipy.signal.fftconvolve(padded, kernel[None], "valid", axes=1)
+        filtered[rows] = scipy.signal.oaconvolve(padded, kernel[None], "valid", axes=1)
 
     in_threads(fill, few_at_a_time(len(eeg)))
     return filtered
