@@ -26,12 +26,26 @@ _TINY = 1e-30  # keeps a flat signal from causing a division by zero
 
 @dataclass(frozen=True, eq=False)
 class Beams:
-    """What each filter hears in each epoch."""
+    """The filters, and the epochs that they listen to.
+
+    A filter's output is in microvolts at its template's peak electrode. The outputs of all filters
+    in all epochs are not kept, since they would be by far a long run's largest table.
+    """
 
     filters: FloatArray  # (harmonic, electrode, template)
     weights: FloatArray  # (harmonic, epoch): low where the epoch is noisy
-    outputs_uv: ComplexArray  # (harmonic, epoch, template), at the template's peak electrode
+    inputs_uv: ComplexArray  # (harmonic, epoch, electrode)
     noise_uv: FloatArray  # per harmonic: one epoch's noise, as the first template's filter hears it
+
+    def outputs_uv(self, template: int) -> ComplexArray:
+        """(harmonic, epoch): what the filters for one template hear."""
+        return np.asarray((self.inputs_uv @ self.filters[:, :, [template]])[:, :, 0])
+
+    def powers(self, harmonic_index: int) -> FloatArray:
+        """(epoch, template): the squared size of every filter's output at one harmonic."""
+        inputs_uv = self.inputs_uv[harmonic_index]
+        filters = self.filters[harmonic_index]
+        return np.asarray((inputs_uv.real @ filters) ** 2 + (inputs_uv.imag @ filters) ** 2)
 
 
 def beamform(spectra: ComplexArray, patterns: FloatArray, basis: FloatArray) -> Beams | None:
@@ -44,22 +58,22 @@ def beamform(spectra: ComplexArray, patterns: FloatArray, basis: FloatArray) -> 
     if np.linalg.norm(visible_patterns, axis=0).min() < 1e-6:
         return None
     by_bin = spectra.transpose(2, 0, 1)
-    # Real and imaginary parts count as two samples of the same noise.
-    samples = np.stack([by_bin.real, by_bin.imag], axis=2) @ basis.T
 
     filters = np.empty((len(HARMONICS), *patterns.shape))
     weights = np.empty((len(HARMONICS), len(spectra)))
     for lowest, highest in _BANDS:
         above = lowest - _NOISE_REACH <= BIN_MULTIPLES
         below = highest + _NOISE_REACH >= BIN_MULTIPLES
-        inverse_covariance, loudness = _noise(samples[above & below])
+        band = by_bin[above & below]
+        # Real and imaginary parts count as two samples of the same noise.
+        samples = np.stack([band.real, band.imag], axis=2) @ basis.T
+        inverse_covariance, loudness = _noise(samples)
         band_filters = inverse_covariance @ visible_patterns
         band_filters /= (band_filters * visible_patterns).sum(0)
         filters[lowest - 1 : highest] = basis.T @ band_filters
         weights[lowest - 1 : highest] = 1 / loudness
-    at_harmonics = by_bin[HARMONIC_BINS]
-    outputs_uv = at_harmonics.real @ filters + 1j * (at_harmonics.imag @ filters)
-    return Beams(filters, weights, outputs_uv, _noise_beside(by_bin, filters[:, :, 0], weights))
+    noise_uv = _noise_beside(by_bin, filters[:, :, 0], weights)
+    return Beams(filters, weights, by_bin[HARMONIC_BINS], noise_uv)
 
 
 def _noise_beside(by_bin: ComplexArray, filters: FloatArray, weights: FloatArray) -> FloatArray:

@@ -139,11 +139,10 @@ def _averages(beams: Beams, parts: BoolArray) -> tuple[ComplexArray, FloatArray]
     """The weighted mean of each part and its standard error, as (part, harmonic, template)."""
     weights = parts * beams.weights[:, None]
     weights /= weights.sum(2, keepdims=True)
-    outputs = beams.outputs_uv.view(float)  # real and imaginary parts side by side
-    mean_uv = (weights @ outputs).view(complex).swapaxes(0, 1)
-    squares = (weights**2 @ outputs**2).swapaxes(0, 1)
+    mean_uv = (weights @ beams.inputs_uv @ beams.filters).swapaxes(0, 1)
     # This is the mean's variance if the epochs' phases are random, whatever their sizes are.
-    variance = squares[..., ::2] + squares[..., 1::2] + 1e-30
+    by_harmonic = [each**2 @ beams.powers(index) for index, each in enumerate(weights)]
+    variance = np.stack(by_harmonic, axis=1) + 1e-30
 
     # That variance includes the response itself. For Gaussian noise, the share of the epochs'
     # power that lies in their mean has a beta distribution, whose tail gives the correction.

@@ -153,21 +153,21 @@ class Look:
         evidence = self.evidence
         index = evidence.strength.argmax()
         weights = self.beams.weights[index]
-        series = weights * self.beams.outputs_uv[index, :, evidence.template]
+        series = weights * self.beams.outputs_uv(evidence.template)[index]
         locked = abs(series[evidence.epochs].sum()) / np.linalg.norm(weights[evidence.epochs])
         steady = rhythms.steady_peak(series, self.run.epochs, HARMONICS[index])
         return bool(steady / np.linalg.norm(weights) > locked)
 
     def _follows_the_pauses(self, level: float) -> bool:
         evidence = self.evidence
-        outputs_uv = self.beams.outputs_uv[:, evidence.epochs, evidence.template].T
+        outputs_uv = self.beams.outputs_uv(evidence.template)[:, evidence.epochs].T
         series = self._weights * outputs_uv * np.sqrt(evidence.signal_share) / evidence.error_uv
         return rhythms.follows_the_pauses(series, self._chosen_epochs, level)
 
     @cached_property
     def _log_odds_of_wave(self) -> float:
         # One filter serves every harmonic here, as different ones would distort the waveform.
-        spectra = self.run.spectra[self.evidence.epochs][:, :, HARMONIC_BINS]
+        spectra = self.run.spectra[:, :, HARMONIC_BINS][self.evidence.epochs]
         return log_odds_of_wave(self._strongest_filter @ spectra, self._weights, self.run.rate_hz)
 
     def _at_harmonic(self, index: int) -> Locked:
@@ -176,10 +176,10 @@ class Look:
         bins = slice(first_bin, HARMONIC_BINS[index] + _BINS_ABOVE + 1)
         # Where nothing is locked, the likeliest stretch is only the luckiest, and all epochs count.
         epochs = self._chosen_epochs if self.locked else run.epochs
-        spectra = run.spectra[self.evidence.epochs] if self.locked else run.spectra
+        spectra = run.spectra[:, :, bins]
         in_blocks = run.block_starts is not None
         return Locked(
-            spectra=spectra[:, :, bins],
+            spectra=spectra[self.evidence.epochs] if self.locked else spectra,
             response=int(HARMONIC_BINS[index] - first_bin),
             frequency_hz=HARMONICS[index] * run.rate_hz,
             units=rhythms.firsts_of_blocks(epochs) if in_blocks else np.arange(len(epochs)),
