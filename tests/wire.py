@@ -1,5 +1,7 @@
 """The emulated Cyton's bytes through the real parser and time line, on a simulated clock."""
 
+from bisect import bisect_right
+
 import numpy as np
 
 from hal.eeg.cyton import Cyton
@@ -49,5 +51,5 @@ def wired_amplifier(board, clock, daisy, trigger_input="D18", **options):
 def burst_loss(share, seed, mean_packets=25):
     rng = np.random.default_rng(seed)
     lengths = rng.geometric([share / mean_packets, 1 / mean_packets], (5000, 2)).ravel()
-    lost = np.repeat(np.arange(len(lengths)) % 2, lengths)
-    return lambda number, packet: b"" if lost[number] else packet
+    ends = lengths.cumsum().tolist()  # of stretches that arrive and are lost in turn
+    return lambda number, packet: b"" if bisect_right(ends, number) % 2 else packet
