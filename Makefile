@@ -4,16 +4,16 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 VIRTUAL_PI_NEEDS := qemu-system-arm squashfs-tools device-tree-compiler kmod cpio \
 	dosfstools exfatprogs mtools fdisk debian-archive-keyring
 
-.PHONY: demo quick test lint docs bench operators bundle virtual-pi
+.PHONY: demo quick test lint bytecode docs bench operators bundle virtual-pi
 
 demo: .venv/.base
 	$(BIN)/ckcbox demo
 
-quick: lint
+quick: lint bytecode
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 # Some tests wait in real time, so three workers keep two cores busy.
-test: lint
+test: lint bytecode
 	$(BIN)/python -m tools.prerequisites --install
 	$(BIN)/pytest -n 3 --dist worksteal; status=$$?; \
 		$(BIN)/python -m tools.prerequisites; exit $$status
@@ -23,6 +23,10 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Many tests start the command, which would compile itself each time where Python keeps no bytecode.
+bytecode: .venv/.dev
+	$(BIN)/python -m compileall -q ckcbox device dsp hal stim tools
 
 docs: .venv/.dev
 	$(BIN)/mkdocs build --strict
