@@ -16,11 +16,15 @@ _OFFLINE = [
 ]
 
 
+def chromium_path() -> str | None:
+    return shutil.which("chromium") or shutil.which("chromium-browser")
+
+
 @contextmanager
 def chromium() -> Iterator:
     """The system's Chromium, under Playwright. The test is skipped where either is missing."""
     playwright = pytest.importorskip("playwright.sync_api")
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    path = chromium_path()
     if not path:
         pytest.skip("chromium is not installed")
     with playwright.sync_playwright() as driver:
