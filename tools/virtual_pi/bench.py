@@ -56,7 +56,7 @@ def choose_a_radio_channel(pi: Machine) -> str:
     said = run_printed(pi, "ckcbox radio")
     require("on channel 7, and a board answers" in said, said)
     pi.run(f"sed -i '/^.amplifier.$/a radio_channel = 7' {SETTINGS_FILE}")
-    return said.splitlines()[0]
+    return said.strip().splitlines()[0]
 
 
 def self_test(pi: Machine) -> str:
