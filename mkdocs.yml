@@ -34,6 +34,7 @@ nav:
   - For the clinician:
       - review.md
       - marks.md
+      - ages.md
       - review-figures.md
       - verdict.md
       - mimics.md
@@ -55,6 +56,7 @@ nav:
       - lsl.md
       - upkeep.md
       - guards.md
+      - tube-check.md
       - faults.md
       - visual.md
   - Reference:

@@ -84,7 +84,7 @@ def check_alarm(box: Box, expected: str) -> str:
     if not (end.cause or "").startswith(expected):
         raise HardwareError(
             f'The box said "{end.cause or "nothing"}" and not "{expected}"',
-            "make the fault as described; if it is still missed, see docs/guards.md",
+            "make the fault as described; if it is still missed, see docs/tube-check.md",
         )
     return f'the box said "{end.cause}"'
 
