@@ -63,6 +63,7 @@ def _add_guest(root: Path) -> None:
     log_in_ram = root / "usr/lib/systemd/journald.conf.d/40-rpi-volatile-storage.conf"
     write(log_in_ram, "[Journal]\nStorage=volatile\n")
     write(root / "etc/sudoers.d/pi", "pi ALL=(ALL) NOPASSWD: ALL\n")
+    (root / "mnt").mkdir(exist_ok=True)
     (root / "home/pi").mkdir(mode=0o700, exist_ok=True)
 
 
