@@ -31,7 +31,7 @@ def open_spi(bus: int, device: int) -> Spi:
         spi.mode = 0
     except (ImportError, OSError) as error:
         raise HardwareError(
-            f"No SPI device {bus}.{device}", "enable SPI and install spidev"
+            f"Pressure sensor has no SPI {bus}.{device}", "enable SPI and install spidev"
         ) from error
     return spi  # type: ignore[no-any-return]
 

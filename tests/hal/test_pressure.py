@@ -53,3 +53,12 @@ def test_a_screen_that_shares_the_bus_leaves_the_sensors_bits_in_place(pi, monke
     screen.show(Image.new("RGB", screen.size))
     counts = int.from_bytes(open_spi(0, 1).xfer2([0, 0]))
     assert counts == pytest.approx(ZERO_COUNTS if shares_bus else 2 * ZERO_COUNTS, abs=20)
+
+
+def test_a_missing_spi_device_is_named_as_the_sensors(monkeypatch):
+    def refuse(self, bus, device):
+        raise FileNotFoundError
+
+    monkeypatch.setattr("spidev.SpiDev.open", refuse)
+    with pytest.raises(HardwareError, match=r"Pressure sensor has no SPI 0\.1.*enable SPI"):
+        open_spi(0, 1)
