@@ -69,15 +69,20 @@ def prepare(eeg: FloatArray, fs: float, to_fs: float = ANALYSIS_FS) -> tuple[Flo
     return prepared, fs * up / down
 
 
-def narrow_band(eeg: FloatArray, fs: float, frequency: float) -> FloatArray:
-    """Hamming high-pass and low-pass around `frequency`, each run forward and back."""
+def narrow_band(
+    eeg: FloatArray, fs: float, frequency: float, *, overwrite: bool = False
+) -> FloatArray:
+    """Hamming high-pass and low-pass around `frequency`, each run forward and back.
+
+    With `overwrite`, the result takes the place of `eeg`.
+    """
     high = scipy.signal.firwin(
         _NARROW_TAPS, max(frequency - _NARROW_HZ, 0.05), pass_zero=False, fs=fs
     )
     once = np.convolve(high, scipy.signal.firwin(_NARROW_TAPS, frequency + _NARROW_HZ, fs=fs))
     kernel = np.convolve(once, once)
     pad = len(kernel) // 2
-    filtered = np.empty_like(eeg)
+    filtered = eeg if overwrite else np.empty_like(eeg)
 
     def fill(rows: slice) -> None:
         padded = np.pad(eeg[rows], ((0, 0), (pad, pad)), "reflect", reflect_type="odd")

@@ -24,7 +24,7 @@ from dsp.threads import blocks, in_threads
 from dsp.verdict.sequential.engine import ResponseEngine
 
 _FILTERED_TOGETHER = 256  # epochs
-_TRANSFORMED_TOGETHER = 32  # epochs
+_TRANSFORMED_TOGETHER = 16  # epochs
 
 
 class PublishedRun:
@@ -83,8 +83,8 @@ class PublishedRun:
         table = new_table((len(self.electrodes), len(self) * self._length))
         for group in self._groups:
             eeg, first = self._filtered(group)
-            eeg = filters.narrow_band(eeg, self.fs, self.frequency)
-            self._latest = None
+            self._latest = None  # the broad band is about to be overwritten
+            eeg = filters.narrow_band(eeg, self.fs, self.frequency, overwrite=True)
             for part in _parts(group):
                 time = slice(part.start * self._length, part.stop * self._length)
                 table[:, time] = self._cut(eeg, first, part).reshape(len(eeg), -1)
