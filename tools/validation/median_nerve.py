@@ -7,6 +7,7 @@ electrodes (Graichen et al. 2015). It is repeated at that rate on modelled backg
 one moment's map on a sine.
 """
 
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -58,6 +59,8 @@ def passes(runs: list[Recording], hand: str, head: str) -> int:
 
 
 def main() -> None:
+    if not find_spec("spharapy"):
+        sys.exit("The recording is in the package spharapy. Run `pip install spharapy`.")
     for form in (*MAPS, "The whole wave"):
         for cap in MONTAGES:
             runs = [run_of(cap, form, seed) for seed in range(3)]
