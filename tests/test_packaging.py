@@ -107,9 +107,10 @@ def test_a_wheel_and_a_git_url_run_the_demo_the_readme_and_both_pages(tmp_path):
     (wheel,) = tmp_path.glob("ckcbox-*.whl")
     assert "dsp/head/data/LICENSE.txt" in zipfile.ZipFile(wheel).namelist()
 
+    url = f"git+{install.source.as_uri()}"
     printed = []
     # The wheel brings its kernel along. From a git URL there is none without a compiler.
-    for what, has_kernel in ((wheel, can_compile), (f"git+{install.source.as_uri()}", False)):
+    for what, has_kernel in ((wheel, can_compile), (url, False)):
         with install.of(what, compiler="false"):
             assert install.has_kernel() == has_kernel
             printed.append(install.demo())
@@ -120,6 +121,8 @@ def test_a_wheel_and_a_git_url_run_the_demo_the_readme_and_both_pages(tmp_path):
                 use_both_pages(install)
     assert printed[0] == printed[1]
     assert printed[0].startswith("Exam: PASS")
+    with install.of(url, compiler="cc"):
+        assert install.has_kernel() == can_compile
 
     ((pip, *from_a_clone),) = commands("research.md", "pip install")
     run(install.programs / pip, *from_a_clone, cwd=install.source)
