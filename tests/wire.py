@@ -51,5 +51,6 @@ def wired_amplifier(board, clock, daisy, trigger_input="D18", **options):
 def burst_loss(share, seed, mean_packets=25):
     rng = np.random.default_rng(seed)
     lengths = rng.geometric([share / mean_packets, 1 / mean_packets], (5000, 2)).ravel()
-    ends = lengths.cumsum().tolist()  # of stretches that arrive and are lost in turn
+    # Stretches of packets arrive and are lost in turn, so each odd stretch is a lost one.
+    ends = lengths.cumsum().tolist()
     return lambda number, packet: b"" if bisect_right(ends, number) % 2 else packet
